@@ -1,0 +1,51 @@
+// Package method is what an analytic method is given and how it answers.
+package method
+
+import (
+	"context"
+
+	"github.com/sojourn/sojourn/scenarios"
+)
+
+// A Method is one way of solving a network.
+type Method struct {
+	// Name fills the method column of its rows.
+	Name string
+	// Applies returns nil, or the reason why the method says nothing here.
+	Applies func(*Problem) error
+	// Solve adds rows to out. Its error, such as a chain past the budget,
+	// becomes a warning, and the rows added so far stay.
+	Solve func(ctx context.Context, p *Problem, out *Output) error
+}
+
+// A Problem is a valid scenario, its structure, and the figures asked for.
+type Problem struct {
+	*scenarios.Scenario
+	Route [][]int   // by flow: indexes of its queues
+	Load  []float64 // by queue
+	// Visits lists the flows at each queue, in tie order.
+	Visits [][]Visit
+
+	Quantiles, Tail []float64
+	MaxStates       int
+}
+
+// A Visit is a flow's passage through one queue.
+type Visit struct {
+	Flow int
+	Hop  int // the queue's place on the flow's path, from 0
+}
+
+// NewProblem indexes s.
+func NewProblem(s *scenarios.Scenario, quantiles, tail []float64, maxStates int) *Problem {
+	p := &Problem{
+		Scenario: s, Route: s.Routes(), Load: s.Loads(), Visits: make([][]Visit, len(s.Queues)),
+		Quantiles: quantiles, Tail: tail, MaxStates: maxStates,
+	}
+	for f, route := range p.Route {
+		for hop, q := range route {
+			p.Visits[q] = append(p.Visits[q], Visit{f, hop})
+		}
+	}
+	return p
+}

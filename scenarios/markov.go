@@ -1,0 +1,83 @@
+package scenarios
+
+import "gonum.org/v1/gonum/mat"
+
+// Markov is a Markov-modulated source. In each slot it draws a batch from the
+// law of its state i, then moves to state j with probability Transitions[i][j].
+// It starts in its stationary law, and every state must be able to reach every other.
+type Markov struct {
+	Transitions [][]float64
+	States      []IID
+}
+
+// OnOff alternates on and off periods of geometric length, each a slot or
+// more, and draws a Batch in every on slot.
+type OnOff struct {
+	MeanOn, MeanOff float64
+	Batch           IID
+}
+
+func (Markov) isBatch() {}
+func (OnOff) isBatch()  {}
+
+// Stationary returns the long-run share of slots spent in each state.
+func (b Markov) Stationary() []float64 {
+	// The elimination of Grassmann, Taksar and Heyman never subtracts, so it
+	// stays accurate for sources that rarely change state.
+	n := len(b.States)
+	p := mat.NewDense(n, n, nil)
+	for i, row := range b.Transitions {
+		p.SetRow(i, row)
+	}
+	for k := n - 1; k > 0; k-- {
+		leave := mat.Sum(p.Slice(k, k+1, 0, k))
+		for i := range k {
+			p.Set(i, k, p.At(i, k)/leave)
+			for j := range k {
+				p.Set(i, j, p.At(i, j)+p.At(i, k)*p.At(k, j))
+			}
+		}
+	}
+	share, total := make([]float64, n), 1.0
+	share[0] = 1
+	for k := 1; k < n; k++ {
+		for i := range k {
+			share[k] += share[i] * p.At(i, k)
+		}
+		total += share[k]
+	}
+	for k := range share {
+		share[k] /= total
+	}
+	return share
+}
+
+// Rate implements [Batch].
+func (b Markov) Rate() float64 {
+	rate := 0.0
+	for i, share := range b.Stationary() {
+		rate += share * b.States[i].Rate()
+	}
+	return rate
+}
+
+// Rate implements [Batch].
+func (b OnOff) Rate() float64 { return b.Batch.Rate() * b.MeanOn / (b.MeanOn + b.MeanOff) }
+
+// AsMarkov returns b as a Markov source: an IID law has one state, and an
+// OnOff source has off as state 0 and on as state 1. It reports false for a trace.
+func AsMarkov(b Batch) (Markov, bool) {
+	switch b := b.(type) {
+	case Markov:
+		return b, true
+	case OnOff:
+		start, stop := 1/b.MeanOff, 1/b.MeanOn
+		return Markov{
+			Transitions: [][]float64{{1 - start, start}, {stop, 1 - stop}},
+			States:      []IID{PMF{P: []float64{1}}, b.Batch},
+		}, true
+	case IID:
+		return Markov{Transitions: [][]float64{{1}}, States: []IID{b}}, true
+	}
+	return Markov{}, false
+}
