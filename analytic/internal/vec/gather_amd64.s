@@ -1,0 +1,130 @@
+//go:build !purego
+
+#include "textflag.h"
+
+// func gatherAVX2(dst *float64, n int, src, taps *float64, count, stride int)
+//
+// A block of dst stays in registers while all the taps pass over it. Eight
+// registers hide the latency of the multiply-add; smaller blocks finish the row.
+TEXT ·gatherAVX2(SB), NOSPLIT, $0-48
+	MOVQ dst+0(FP), DI
+	MOVQ n+8(FP), CX
+	MOVQ src+16(FP), SI
+	MOVQ taps+24(FP), DX
+	MOVQ count+32(FP), R8
+	MOVQ stride+40(FP), R9
+	SHLQ $3, R9
+
+by32:
+	CMPQ CX, $32
+	JLT  by16
+	VMOVUPD 0(DI), Y0
+	VMOVUPD 32(DI), Y1
+	VMOVUPD 64(DI), Y2
+	VMOVUPD 96(DI), Y3
+	VMOVUPD 128(DI), Y4
+	VMOVUPD 160(DI), Y5
+	VMOVUPD 192(DI), Y6
+	VMOVUPD 224(DI), Y7
+	MOVQ SI, R10
+	XORQ AX, AX
+
+by32Tap:
+	VBROADCASTSD (DX)(AX*8), Y8
+	VFMADD231PD 0(R10), Y8, Y0
+	VFMADD231PD 32(R10), Y8, Y1
+	VFMADD231PD 64(R10), Y8, Y2
+	VFMADD231PD 96(R10), Y8, Y3
+	VFMADD231PD 128(R10), Y8, Y4
+	VFMADD231PD 160(R10), Y8, Y5
+	VFMADD231PD 192(R10), Y8, Y6
+	VFMADD231PD 224(R10), Y8, Y7
+	ADDQ R9, R10
+	INCQ AX
+	CMPQ AX, R8
+	JLT  by32Tap
+	VMOVUPD Y0, 0(DI)
+	VMOVUPD Y1, 32(DI)
+	VMOVUPD Y2, 64(DI)
+	VMOVUPD Y3, 96(DI)
+	VMOVUPD Y4, 128(DI)
+	VMOVUPD Y5, 160(DI)
+	VMOVUPD Y6, 192(DI)
+	VMOVUPD Y7, 224(DI)
+	ADDQ $256, DI
+	ADDQ $256, SI
+	SUBQ $32, CX
+	JMP  by32
+
+by16:
+	CMPQ CX, $16
+	JLT  by4
+	VMOVUPD 0(DI), Y0
+	VMOVUPD 32(DI), Y1
+	VMOVUPD 64(DI), Y2
+	VMOVUPD 96(DI), Y3
+	MOVQ SI, R10
+	XORQ AX, AX
+
+by16Tap:
+	VBROADCASTSD (DX)(AX*8), Y8
+	VFMADD231PD 0(R10), Y8, Y0
+	VFMADD231PD 32(R10), Y8, Y1
+	VFMADD231PD 64(R10), Y8, Y2
+	VFMADD231PD 96(R10), Y8, Y3
+	ADDQ R9, R10
+	INCQ AX
+	CMPQ AX, R8
+	JLT  by16Tap
+	VMOVUPD Y0, 0(DI)
+	VMOVUPD Y1, 32(DI)
+	VMOVUPD Y2, 64(DI)
+	VMOVUPD Y3, 96(DI)
+	ADDQ $128, DI
+	ADDQ $128, SI
+	SUBQ $16, CX
+	JMP  by16
+
+by4:
+	CMPQ CX, $4
+	JLT  by1
+	VMOVUPD 0(DI), Y0
+	MOVQ SI, R10
+	XORQ AX, AX
+
+by4Tap:
+	VBROADCASTSD (DX)(AX*8), Y8
+	VFMADD231PD 0(R10), Y8, Y0
+	ADDQ R9, R10
+	INCQ AX
+	CMPQ AX, R8
+	JLT  by4Tap
+	VMOVUPD Y0, 0(DI)
+	ADDQ $32, DI
+	ADDQ $32, SI
+	SUBQ $4, CX
+	JMP  by4
+
+by1:
+	CMPQ CX, $1
+	JLT  done
+	VMOVSD 0(DI), X0
+	MOVQ SI, R10
+	XORQ AX, AX
+
+by1Tap:
+	VMOVSD (DX)(AX*8), X8
+	VFMADD231SD 0(R10), X8, X0
+	ADDQ R9, R10
+	INCQ AX
+	CMPQ AX, R8
+	JLT  by1Tap
+	VMOVSD X0, 0(DI)
+	ADDQ $8, DI
+	ADDQ $8, SI
+	SUBQ $1, CX
+	JMP  by1
+
+done:
+	VZEROUPPER
+	RET
