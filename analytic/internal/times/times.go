@@ -1,0 +1,189 @@
+// Package times gives what the methods need to know about the law of a gap or
+// a service time, including the mixture that several flows make at one queue.
+package times
+
+import (
+	"math"
+
+	"github.com/sojourn/sojourn/scenarios"
+)
+
+// A Law is a mixture of simple laws, no two the same.
+type Law []part
+
+type part struct {
+	weight float64
+	simple
+}
+
+// Of returns the law of scale times a draw from l. A nil l is the constant 1.
+func Of(l scenarios.Law, scale float64) Law {
+	var one simple
+	switch l := l.(type) {
+	case scenarios.Discrete:
+		return mixEach(l.P, func(i int) simple { return constant{Value: l.Values[i] * scale} })
+	case scenarios.Hyperexponential:
+		return mixEach(l.P, func(i int) simple { return erlang{scenarios.Erlang{K: 1, Mean: l.Means[i] * scale}} })
+	case scenarios.Constant:
+		one = constant{Value: l.Value * scale}
+	case scenarios.Exponential:
+		one = erlang{scenarios.Erlang{K: 1, Mean: l.Mean * scale}}
+	case scenarios.Erlang:
+		one = erlang{scenarios.Erlang{K: l.K, Mean: l.Mean * scale}}
+	case scenarios.Uniform:
+		if one = (uniform{scenarios.Uniform{Min: l.Min * scale, Max: l.Max * scale}}); l.Min == l.Max {
+			one = constant{Value: l.Min * scale}
+		}
+	case scenarios.Lognormal:
+		if one = (lognormal{scenarios.Lognormal{Mean: l.Mean * scale, SD: l.SD * scale}}); l.SD == 0 {
+			one = constant{Value: l.Mean * scale}
+		}
+	case scenarios.Pareto:
+		one = pareto{scenarios.Pareto{Shape: l.Shape, Mean: l.Mean * scale}}
+	default:
+		one = constant{Value: scale}
+	}
+	return Law{{1, one}}
+}
+
+func mixEach(weights []float64, law func(i int) simple) Law {
+	laws := make([]Law, len(weights))
+	for i := range laws {
+		laws[i] = Law{{1, law(i)}}
+	}
+	return Mix(weights, laws)
+}
+
+// Mix returns the law that is laws[i] with a probability in proportion to weights[i].
+func Mix(weights []float64, laws []Law) Law {
+	var mixed Law
+	place, total := map[simple]int{}, 0.0
+	for i, law := range laws {
+		if weights[i] == 0 {
+			continue
+		}
+		total += weights[i]
+		for _, p := range law {
+			if _, seen := place[p.simple]; !seen {
+				place[p.simple] = len(mixed)
+				mixed = append(mixed, part{0, p.simple})
+			}
+			mixed[place[p.simple]].weight += weights[i] * p.weight
+		}
+	}
+	for i := range mixed {
+		mixed[i].weight /= total
+	}
+	return mixed
+}
+
+func (l Law) average(f func(simple) float64) float64 {
+	sum := 0.0
+	for _, p := range l {
+		sum += p.weight * f(p.simple)
+	}
+	return sum
+}
+
+// Moment returns E[Xᵏ], which may be +Inf.
+func (l Law) Moment(k int) float64 { return l.average(func(s simple) float64 { return s.Moment(k) }) }
+
+// Mean returns E[X].
+func (l Law) Mean() float64 { return l.Moment(1) }
+
+// Variance returns the variance, which may be +Inf.
+func (l Law) Variance() float64 {
+	if _, ok := l.Constant(); ok {
+		return 0
+	}
+	mean := l.Mean()
+	return max(0, l.Moment(2)-mean*mean)
+}
+
+// Survival returns P(X > x).
+func (l Law) Survival(x float64) float64 {
+	return l.average(func(s simple) float64 { return s.survival(x) })
+}
+
+// Excess returns E[max(X − x, 0)] for x ≥ 0.
+func (l Law) Excess(x float64) float64 {
+	return l.average(func(s simple) float64 { return s.excess(x) })
+}
+
+// Range returns the least and the greatest value, which may be +Inf.
+func (l Law) Range() (least, greatest float64) {
+	least = math.Inf(1)
+	for _, p := range l {
+		low, high := p.support()
+		least, greatest = min(least, low), max(greatest, high)
+	}
+	return least, greatest
+}
+
+// Constant returns the law's value, if it has only one.
+func (l Law) Constant() (float64, bool) {
+	c, ok := l[0].simple.(constant)
+	return c.Value, ok && len(l) == 1
+}
+
+// Exponential reports whether the law is exponential.
+func (l Law) Exponential() bool {
+	e, ok := l[0].simple.(erlang)
+	return ok && e.K == 1 && len(l) == 1
+}
+
+// Atoms returns the law's values and their probabilities, if they are finitely many.
+func (l Law) Atoms() (values, probabilities []float64, ok bool) {
+	for _, p := range l {
+		c, ok := p.simple.(constant)
+		if !ok {
+			return nil, nil, false
+		}
+		values, probabilities = append(values, c.Value), append(probabilities, p.weight)
+	}
+	return values, probabilities, true
+}
+
+// HasMGF reports whether E[exp(sX)] is finite for some s > 0.
+func (l Law) HasMGF() bool {
+	for _, p := range l {
+		switch p.simple.(type) {
+		case lognormal, pareto:
+			return false
+		}
+	}
+	return true
+}
+
+// Cumulant returns log E[exp(sX)], which may be +Inf. It keeps its relative
+// accuracy near s = 0, where the roots lie at high loads.
+func (l Law) Cumulant(s float64) float64 {
+	if len(l) == 1 {
+		return l[0].cumulant(s)
+	}
+	return LogMean(len(l), func(i int) (float64, float64) { return l[i].weight, l[i].cumulant(s) })
+}
+
+// LogMean returns log Σ weight·exp(exponent) over n terms whose weights sum to 1.
+func LogMean(n int, term func(i int) (weight, exponent float64)) float64 {
+	sum, largest := 0.0, math.Inf(-1)
+	for i := range n {
+		if weight, exponent := term(i); weight > 0 {
+			sum += weight * math.Expm1(exponent)
+			largest = max(largest, exponent)
+		}
+	}
+	if math.IsInf(largest, 0) {
+		return largest
+	}
+	if sum > -0.5 && !math.IsInf(sum, 1) {
+		return math.Log1p(sum)
+	}
+	sum = 0
+	for i := range n {
+		if weight, exponent := term(i); weight > 0 {
+			sum += weight * math.Exp(exponent-largest)
+		}
+	}
+	return largest + math.Log(sum)
+}
