@@ -1,0 +1,112 @@
+// Package continuous simulates scenarios on the continuous clock.
+//
+// Time is counted in whole ticks (clock.go). The sources hand out their
+// packets one frame of time after another (traffic.go), an engine moves them
+// through the queues (plain.go), and a meter counts what it sees (meter.go).
+package continuous
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/sojourn/sojourn/scenarios"
+	"github.com/sojourn/sojourn/sim/internal/tally"
+)
+
+const (
+	// maxBacklog bounds the packets inside, beyond those that the links are expected to hold.
+	maxBacklog = 1 << 21
+	// maxInFlight bounds the packets that the links are expected to hold.
+	maxInFlight = 1 << 23
+	// minPatience is the least number of packets generated before a run gives up on measured ones.
+	minPatience = 1 << 20
+	// maxTailCounts bounds tail points times series.
+	maxTailCounts = 1 << 24
+)
+
+// An Engine runs replications of one scenario.
+type Engine struct {
+	net    *network
+	layout *layout
+}
+
+// New prepares a valid scenario on the continuous clock.
+func New(s *scenarios.Scenario) (*Engine, error) {
+	if s.Clock != scenarios.Continuous {
+		return nil, errors.New("the scenario is not on the continuous clock")
+	}
+	net, err := newNetwork(s)
+	if err != nil {
+		return nil, err
+	}
+	if net.inFlight > maxInFlight {
+		return nil, fmt.Errorf("the links would hold about %.3g packets at once, and the limit is %d; shorten the propagation times or lower the traffic",
+			net.inFlight, maxInFlight)
+	}
+	return &Engine{net: net, layout: newLayout(net)}, nil
+}
+
+// A mover takes packets through the queues and tells a meter what happens.
+type mover interface {
+	// advance plays all that happens from the frame's start to just before its end.
+	advance(ctx context.Context, f *frame) error
+	// inside counts the packets in the queues and on the links.
+	inside() int64
+	// backlog counts the packets in one queue.
+	backlog(queue int) int
+}
+
+// Run plays one replication. It is safe for concurrent calls.
+func (e *Engine) Run(ctx context.Context, plan tally.Plan) (*tally.Run, error) {
+	if plan.Warmup < 0 || plan.Length < 1 || plan.Warmup > math.MaxInt64/4-plan.Length {
+		return nil, fmt.Errorf("cannot run %d packets after a warm-up of %d", plan.Length, plan.Warmup)
+	}
+	if len(plan.Tail)*e.layout.histograms > maxTailCounts {
+		return nil, fmt.Errorf("%d tail points are too many for a network of this size; ask for at most %d",
+			len(plan.Tail), maxTailCounts/e.layout.histograms)
+	}
+	m := newMeter(e.net, e.layout, plan.Tail)
+	return e.play(ctx, plan, m, newPlain(e.net, m, plan))
+}
+
+// play runs frames until the measured packets have left, or patience runs out.
+func (e *Engine) play(ctx context.Context, plan tally.Plan, m *meter, engine mover) (*tally.Run, error) {
+	t := newTraffic(e.net, plan)
+	window := plan.Warmup + plan.Length
+	giveUp := window + max(window, minPatience) + int64(2*min(e.net.rate*e.net.longestFlight, 1<<26))
+	for t.born <= window || m.gone < plan.Length && t.born < giveUp {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		f, err := t.next()
+		if err != nil {
+			return nil, err
+		}
+		m.begin(f)
+		if err := engine.advance(ctx, f); err != nil {
+			return nil, err
+		}
+		if inside := t.born - m.delivered - m.lost; inside > maxBacklog+int64(2*e.net.inFlight) {
+			return nil, e.growthError(engine, inside, t.born)
+		}
+	}
+	return &tally.Run{
+		Samples: m.samples(),
+		Arrived: t.born, Delivered: m.delivered, Lost: m.lost, Inside: engine.inside(),
+		Hops: m.services(), Stranded: plan.Length - m.gone,
+	}, nil
+}
+
+func (e *Engine) growthError(engine mover, inside, born int64) error {
+	fullest := 0
+	for q := range e.net.queues {
+		if engine.backlog(q) > engine.backlog(fullest) {
+			fullest = q
+		}
+	}
+	return fmt.Errorf("the network grows without limit: %d of %d packets are still inside, %d of them at queue %q, "+
+		"which takes in more than it serves; lower the load, change the disciplines or give the queue a buffer well under %d",
+		inside, born, engine.backlog(fullest), e.net.queues[fullest].name, maxBacklog)
+}

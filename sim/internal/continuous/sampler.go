@@ -1,0 +1,123 @@
+package continuous
+
+import (
+	"fmt"
+	"math"
+	"math/bits"
+	"math/rand/v2"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/sojourn/sojourn/scenarios"
+	"github.com/sojourn/sojourn/sim/internal/random"
+)
+
+// The purposes of random streams.
+const (
+	forGaps random.Purpose = iota
+	forLengths
+	forServices
+	forTies
+)
+
+// A sampler fills dst with draws from one law. The sequence of draws does not
+// depend on how calls cut it up.
+type sampler func(s *random.Stream, dst []float64)
+
+// newSampler returns a sampler of the law, with each of its sizes passed through convert.
+func newSampler(law scenarios.Law, convert func(float64) float64) sampler {
+	switch l := law.(type) {
+	case scenarios.Constant:
+		value := convert(l.Value)
+		return repeat(func(*random.Stream) float64 { return value })
+	case scenarios.Exponential:
+		mean := convert(l.Mean)
+		return func(s *random.Stream, dst []float64) { fillExponential(s, dst, mean) }
+	case scenarios.Uniform:
+		low, width := convert(l.Min), convert(l.Max)-convert(l.Min)
+		return repeat(func(s *random.Stream) float64 { return low + float64(width*uniform(s.Uint64())) })
+	case scenarios.Erlang:
+		shape, rate := float64(l.K), float64(l.K)/convert(l.Mean)
+		return repeat(func(s *random.Stream) float64 { return distuv.Gamma{Alpha: shape, Beta: rate, Src: s}.Rand() })
+	case scenarios.Hyperexponential:
+		mean := chooser(l.Means, l.P, convert)
+		return repeat(func(s *random.Stream) float64 { return mean(s) * exponential(s.Uint64()) })
+	case scenarios.Discrete:
+		return repeat(chooser(l.Values, l.P, convert))
+	case scenarios.Lognormal:
+		median, sigma := lognormalShape(l)
+		median = convert(median)
+		return repeat(func(s *random.Stream) float64 { return median * math.Exp(sigma*rand.New(s).NormFloat64()) })
+	case scenarios.Pareto:
+		least := convert(paretoMinimum(l))
+		return repeat(func(s *random.Stream) float64 { return least * math.Exp(exponential(s.Uint64())/l.Shape) })
+	}
+	panic(fmt.Sprintf("no sampler for %T", law))
+}
+
+func unchanged(x float64) float64 { return x }
+
+func repeat(draw func(*random.Stream) float64) sampler {
+	return func(s *random.Stream, dst []float64) {
+		for i := range dst {
+			dst[i] = draw(s)
+		}
+	}
+}
+
+// chooser draws values[i] with probability p[i].
+func chooser(values, p []float64, convert func(float64) float64) func(*random.Stream) float64 {
+	alias, converted := random.NewAlias(p), make([]float64, len(values))
+	for i, v := range values {
+		converted[i] = convert(v)
+	}
+	return func(s *random.Stream) float64 { return converted[alias.Pick(s.Uint64())] }
+}
+
+// resampler draws each of the values with the same probability.
+func resampler(values []float64) sampler {
+	return repeat(func(s *random.Stream) float64 {
+		i, _ := bits.Mul64(s.Uint64(), uint64(len(values)))
+		return values[i]
+	})
+}
+
+// A supply hands out one sampler's draws singly, and makes them in blocks.
+type supply struct {
+	stream random.Stream
+	draws  []float64
+	used   int
+}
+
+// supplies holds one run's supplies for network.redraws. Each is made on first use.
+type supplies struct {
+	samplers []sampler
+	seed     uint64
+	run      int
+	stock    []*supply
+}
+
+func newSupplies(samplers []sampler, seed uint64, run int) supplies {
+	return supplies{samplers: samplers, seed: seed, run: run, stock: make([]*supply, len(samplers))}
+}
+
+func (all *supplies) draw(i int32) float64 {
+	s := all.stock[i]
+	if s == nil || s.used == len(s.draws) {
+		s = all.refill(i)
+	}
+	s.used++
+	return s.draws[s.used-1]
+}
+
+func (all *supplies) refill(i int32) *supply {
+	s := all.stock[i]
+	if s == nil {
+		block := min(max((1<<16)/len(all.stock), 4), 256)
+		s = &supply{stream: random.New(all.seed, all.run, int(i), forServices), draws: make([]float64, block)}
+		all.stock[i] = s
+	}
+	all.samplers[i](&s.stream, s.draws)
+	s.used = 0
+	return s
+}

@@ -1,0 +1,94 @@
+package continuous
+
+import (
+	"math"
+	"math/bits"
+	"slices"
+
+	"github.com/sojourn/sojourn/results"
+	"github.com/sojourn/sojourn/sim/internal/tally"
+)
+
+// A binning is a tally.Grid in ticks. The zero value stands for moments only.
+type binning struct {
+	offset int64
+	cell   uint8 // a cell is 2^cell ticks
+	bits   uint8
+}
+
+func (b binning) bin(ticks int64) int {
+	return tally.Grid{Bits: b.bits}.Bin(uint64(ticks-b.offset+1<<(b.cell&63)-1) >> (b.cell & 63))
+}
+
+// A series counts durations.
+type series struct {
+	binning
+	count    uint64
+	sum      wide
+	squares  wider
+	min, max int64
+	bins     []uint64
+	// beyond[i] counts the durations above limits[i] and no later limit.
+	limits []int64
+	beyond []uint64
+}
+
+func newSeries(b binning, limits []int64) series {
+	s := series{binning: b, min: math.MaxInt64}
+	if b.bits > 0 {
+		s.limits, s.beyond = limits, make([]uint64, len(limits))
+	}
+	return s
+}
+
+func (s *series) add(ticks int64) {
+	s.count++
+	s.sum.add(uint64(ticks))
+	s.squares.addWide(bits.Mul64(uint64(ticks), uint64(ticks)))
+	if s.bits == 0 {
+		return
+	}
+	s.min, s.max = min(s.min, ticks), max(s.max, ticks)
+	bin := s.bin(ticks)
+	if bin >= len(s.bins) {
+		s.bins = extend(s.bins, bin)
+	}
+	s.bins[bin]++
+	if len(s.limits) > 0 && ticks > s.limits[0] {
+		passed, _ := slices.BinarySearch(s.limits, ticks)
+		s.beyond[passed-1]++
+	}
+}
+
+// extend lengthens a slice with zeros so that it has the index.
+func extend[T any](s []T, index int) []T { return append(s, make([]T, index+1-len(s))...) }
+
+func (s *series) sample(name results.Series, c clock) tally.Sample {
+	out := tally.Sample{Series: name, Weight: float64(s.count)}
+	if s.count > 0 {
+		// count·Σx² − (Σx)² is taken in whole numbers, where nothing cancels.
+		sum, spread := bigInt(s.sum.high, s.sum.low), bigInt(s.squares.high, s.squares.middle, s.squares.low)
+		spread.Mul(spread, bigInt(s.count)).Sub(spread, sum.Mul(sum, sum))
+		squares, _ := spread.Float64()
+		whole, rest := bits.Div64(s.sum.high, s.sum.low, s.count)
+		out.Mean, out.Squares = c.time(float64(whole)+float64(rest)/out.Weight), c.time(c.time(squares/out.Weight))
+	}
+	if s.bits == 0 {
+		return out
+	}
+	out.Grid = tally.Grid{Offset: c.time(float64(s.offset)), Cell: c.time(math.Ldexp(1, int(s.cell))), Bits: s.bits}
+	out.Above = make([]float64, len(s.beyond))
+	var above uint64
+	for i, n := range slices.Backward(s.beyond) {
+		above += n
+		out.Above[i] = float64(above)
+	}
+	if s.count > 0 {
+		out.Min, out.Max, out.First = c.time(float64(s.min)), c.time(float64(s.max)), s.bin(s.min)
+		out.Bins = make([]float64, s.bin(s.max)+1-out.First)
+		for i := range out.Bins {
+			out.Bins[i] = float64(s.bins[out.First+i])
+		}
+	}
+	return out
+}

@@ -1,0 +1,221 @@
+package continuous
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/sojourn/sojourn/scenarios"
+	"github.com/sojourn/sojourn/sim/internal/random"
+)
+
+// An emitter says how a flow makes its packets.
+type emitter struct {
+	gaps, lengths sampler // gaps are in ticks
+	// periodic flows send at dawn. Others send after one gap.
+	periodic bool
+	trace    *replay
+	bucket   *bucket // full; each run takes a copy
+}
+
+// A replay is a trace in ticks.
+type replay struct {
+	lead    int64   // from dawn to the first packet
+	gaps    []int64 // gaps[i] comes before packet i; gaps[0] closes the cycle
+	lengths []float64
+}
+
+// newEmitter takes the flow's trace, if it has one, with its times counted from dawn.
+func newEmitter(f *scenarios.Flow, trace *scenarios.PacketTrace, c clock) emitter {
+	var e emitter
+	if trace != nil {
+		e.trace, e.lengths = newReplay(trace, c), resampler(trace.Lengths)
+	} else {
+		e.gaps, e.lengths = newSampler(f.Interarrival, c.ticks), newSampler(lengthLaw(f), unchanged)
+		p := profileOf(f.Interarrival)
+		e.periodic = p.atoms && p.least == p.top
+	}
+	if s := f.Shaper; s != nil {
+		e.bucket = &bucket{token: round(c.ticks(1 / s.Rate)), credit: round(c.ticks((s.Burst - 1) / s.Rate))}
+	}
+	return e
+}
+
+func newReplay(t *scenarios.PacketTrace, c clock) *replay {
+	r := &replay{lead: round(c.ticks(t.Times[0])), gaps: make([]int64, len(t.Times)), lengths: t.Lengths}
+	last := r.lead
+	for i, time := range t.Times {
+		at := round(c.ticks(time))
+		r.gaps[i], last = at-last, at
+	}
+	r.gaps[0] = max(r.lead+round(c.ticks(t.Period()))-last, 0)
+	return r
+}
+
+// traceOrigin returns the scenario's time at dawn: zero, unless the earliest
+// trace starts more than its period later, as one with dates for times does.
+func traceOrigin(s *scenarios.Scenario) float64 {
+	var first *scenarios.PacketTrace
+	for _, f := range s.Flows {
+		if f.Trace != nil && (first == nil || f.Trace.Times[0] < first.Times[0]) {
+			first = f.Trace
+		}
+	}
+	if first == nil || 0 <= first.Times[0] && first.Times[0] <= first.Period() {
+		return 0
+	}
+	return first.Times[0]
+}
+
+// shiftedTraces returns, by flow, the traces with their times counted from origin.
+func shiftedTraces(s *scenarios.Scenario, origin float64) []*scenarios.PacketTrace {
+	traces := make([]*scenarios.PacketTrace, len(s.Flows))
+	for i, f := range s.Flows {
+		if traces[i] = f.Trace; f.Trace == nil || origin == 0 {
+			continue
+		}
+		shifted := *f.Trace
+		shifted.Times = slices.Clone(shifted.Times)
+		for j, time := range shifted.Times {
+			shifted.Times[j] = decimalDifference(time, origin)
+		}
+		traces[i] = &shifted
+	}
+	return traces
+}
+
+// decimalDifference returns a − b as the shortest decimal that the rounding of
+// a and b allows, so that 1000.3 − 1000.1 is 0.2.
+func decimalDifference(a, b float64) float64 {
+	larger := max(math.Abs(a), math.Abs(b))
+	doubt := math.Nextafter(larger, math.Inf(1)) - larger
+	for scale := 1.0; scale*doubt < 1 && scale < 1e22; scale *= 10 {
+		if short := math.Round((a-b)*scale) / scale; math.Abs(short-(a-b)) <= doubt {
+			return short
+		}
+	}
+	return a - b
+}
+
+// A bucket is a token bucket, kept as the time that it needs to fill.
+type bucket struct {
+	token  int64 // the time to earn one token
+	credit int64 // the time to earn all but one
+	// As the last packet left, it had been held for lag, and the bucket lacked debt.
+	lag, debt int64
+}
+
+// shape turns a gap between packets that reach the bucket into the gap with which they leave.
+func (b *bucket) shape(gap int64) int64 {
+	ready := gap - b.lag
+	leaves := max(ready, b.debt-b.credit, 0)
+	b.lag = min(leaves-ready, horizon)
+	b.debt = max(b.debt-leaves, 0) + b.token
+	return leaves
+}
+
+// A packet is on its way to the queue of its hop, or in it.
+type packet struct {
+	at       int64 // when it reaches that queue
+	born     int64
+	waited   int64 // at the queues before
+	length   float64
+	hop      int32
+	measured bool
+}
+
+// A source makes one flow's packets in one run, a block at a time.
+type source struct {
+	flow                    *flowSpec
+	gapStream, lengthStream random.Stream
+	bucket                  bucket
+	replayed                int // the place in the trace
+
+	// The block is spent up to used. Packet used is due at due, unless stuck
+	// says that its gap is beyond the horizon.
+	gaps    []int64
+	lengths []float64
+	used    int
+	due     int64
+	stuck   bool
+
+	// packets are made and not yet past. The frame has the first taken of them.
+	packets []packet
+	taken   int
+	quota   int // more packets than this cut a frame short
+}
+
+// start readies the source for a run in which a frame takes about perFrame packets from it.
+func (s *source) start(f *flowSpec, seed uint64, run, index int, perFrame float64) {
+	block := min(max(int(perFrame)&^3, 8), 256)
+	*s = source{
+		flow: f, gaps: make([]int64, block), lengths: make([]float64, block), quota: 4*int(perFrame) + 256,
+		gapStream: random.New(seed, run, index, forGaps), lengthStream: random.New(seed, run, index, forLengths),
+	}
+	if f.bucket != nil {
+		s.bucket = *f.bucket
+	}
+	s.draw()
+	switch {
+	case f.trace != nil:
+		s.gaps[0] = f.trace.lead
+	case f.periodic:
+		s.gaps[0] = 0
+	}
+	s.shape()
+	s.due, s.stuck = dawn+s.gaps[0], s.gaps[0] > horizon
+}
+
+// draw makes a new block.
+func (s *source) draw() {
+	if t := s.flow.trace; t != nil {
+		for i := range s.gaps {
+			s.gaps[i], s.lengths[i] = t.gaps[s.replayed], t.lengths[s.replayed]
+			if s.replayed++; s.replayed == len(t.gaps) {
+				s.replayed = 0
+			}
+		}
+		return
+	}
+	drawn := s.lengths[:len(s.gaps)]
+	s.flow.gaps(&s.gapStream, drawn)
+	for i, gap := range drawn {
+		s.gaps[i] = round(gap)
+	}
+	s.flow.lengths(&s.lengthStream, s.lengths)
+}
+
+func (s *source) shape() {
+	if s.flow.bucket == nil {
+		return
+	}
+	for i, gap := range s.gaps {
+		if gap <= horizon {
+			s.gaps[i] = s.bucket.shape(gap)
+		}
+	}
+}
+
+// emit makes the packets due before end, until it holds limit of them.
+func (s *source) emit(end int64, limit int) {
+	for before(s.due, end) && len(s.packets) < limit && !s.stuck {
+		s.packets = append(s.packets, packet{at: s.due, born: s.due, length: s.lengths[s.used], hop: s.flow.first})
+		if s.used++; s.used == len(s.gaps) {
+			s.draw()
+			s.shape()
+			s.used = 0
+		}
+		s.due += s.gaps[s.used]
+		s.stuck = s.gaps[s.used] > horizon
+	}
+}
+
+// countBefore counts the packets held that are due before an instant.
+func (s *source) countBefore(instant int64) int {
+	n := len(s.packets)
+	if n == 0 || before(s.packets[n-1].at, instant) {
+		return n
+	}
+	n, _ = slices.BinarySearchFunc(s.packets, instant, func(p packet, instant int64) int { return cmp.Compare(p.at-instant, 0) })
+	return n
+}

@@ -1,0 +1,145 @@
+package continuous
+
+import (
+	"fmt"
+
+	"github.com/sojourn/sojourn/sim/internal/tally"
+)
+
+// A frame is a stretch of time, with the packets born in it. It lies wholly
+// inside the measured window or wholly outside.
+type frame struct {
+	start, end int64
+	measuring  bool
+	// births holds each flow's packets in order, until the next frame is made.
+	births [][]packet
+}
+
+// traffic cuts the sources' output into frames. Packets are numbered by time
+// and then by flow. The window runs from the birth of the first measured packet
+// to that of the packet after the last.
+type traffic struct {
+	net         *network
+	sources     []source
+	open, close int64 // packets open to close − 1 are measured
+	born        int64 // before the end of the frame
+	span        int64 // of a full frame
+	drainSpan   int64 // of the next frame after the window
+	frame       frame
+}
+
+// framePackets is the number of packets in a full frame: enough to be worth a
+// visit to each flow and queue, and few enough to stay in the caches.
+func framePackets(n *network) float64 {
+	parts := float64(len(n.flows) + len(n.queues))
+	services := max(1<<19, 16*parts)
+	return min(max(1024, 8*parts), services*n.rate/n.hopRate)
+}
+
+func newTraffic(n *network, plan tally.Plan) *traffic {
+	t := &traffic{
+		net: n, sources: make([]source, len(n.flows)), open: plan.Warmup, close: plan.Warmup + plan.Length,
+		span:  min(max(round(framePackets(n)/n.rate), 1), horizon/4),
+		frame: frame{end: dawn, births: make([][]packet, len(n.flows))},
+	}
+	t.drainSpan = t.span/64 + 1
+	for i := range t.sources {
+		t.sources[i].start(&n.flows[i], plan.Seed, plan.Run, i, n.flows[i].rate*float64(t.span))
+	}
+	return t
+}
+
+// next returns the frame that follows the last.
+func (t *traffic) next() (*frame, error) {
+	f := &t.frame
+	f.start = f.end
+	// The packets born at the very start settle which side of the window's edges the frame is on.
+	if err := t.emitAtStart(); err != nil {
+		return nil, err
+	}
+	passed := t.born + t.countBefore(f.start+1)
+	f.measuring = t.open < passed && passed <= t.close
+	if passed <= t.close {
+		t.emitUntil(f.start + t.span)
+		t.stopAtEdge(passed)
+	} else {
+		t.emitUntil(f.start + t.drainSpan)
+		t.drainSpan = min(2*t.drainSpan, t.span)
+	}
+	return f, t.take()
+}
+
+func (t *traffic) emitAtStart() error {
+	held := 0
+	for i := range t.sources {
+		s := &t.sources[i]
+		s.packets = s.packets[:copy(s.packets, s.packets[s.taken:])]
+		already := len(s.packets)
+		s.emit(t.frame.start+1, already+maxBacklog)
+		if held += len(s.packets) - already; held >= maxBacklog {
+			return fmt.Errorf("flow %q brings the packets born at one instant to %d, which is the limit; give it fewer gaps of zero", s.flow.name, maxBacklog)
+		}
+	}
+	return nil
+}
+
+// emitUntil ends the frame at end, or sooner if a source is in a burst.
+func (t *traffic) emitUntil(end int64) {
+	for i := range t.sources {
+		s := &t.sources[i]
+		if s.emit(end, s.quota); before(s.due, end) && !s.stuck {
+			end = s.due
+		}
+	}
+	t.frame.end = end
+}
+
+func (t *traffic) countBefore(instant int64) (n int64) {
+	for i := range t.sources {
+		n += int64(t.sources[i].countBefore(instant))
+	}
+	return n
+}
+
+// stopAtEdge ends the frame at the next edge of the window, if that lies in it.
+func (t *traffic) stopAtEdge(passed int64) {
+	f, edge := &t.frame, t.open
+	if edge < passed {
+		edge = t.close
+	}
+	if t.born+t.countBefore(f.end) <= edge {
+		return
+	}
+	early, late := f.start, f.end // the edge's packet is born before late, and not before early
+	for late-early > 1 {
+		if middle := early + (late-early)/2; t.born+t.countBefore(middle) <= edge {
+			early = middle
+		} else {
+			late = middle
+		}
+	}
+	f.end = early
+}
+
+// take gives the frame its packets, and marks those that are measured.
+func (t *traffic) take() error {
+	f, number := &t.frame, t.born
+	for i := range t.sources {
+		s := &t.sources[i]
+		if s.stuck {
+			return t.net.horizonError(fmt.Sprintf("a gap between packets of flow %q", s.flow.name))
+		}
+		s.taken = s.countBefore(f.end)
+		births := s.packets[:s.taken]
+		f.births[i] = births
+		t.born += int64(len(births))
+		for ; len(births) > 0 && births[0].at == f.start; births = births[1:] {
+			births[0].measured = t.open <= number && number < t.close
+			number++
+		}
+		for j := range births {
+			births[j].measured = f.measuring
+		}
+	}
+	return nil
+}
