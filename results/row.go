@@ -2,7 +2,10 @@
 // method that gave it and the promise that it makes, and their JSON and CSV.
 package results
 
-import "math"
+import (
+	"fmt"
+	"math"
+)
 
 // A Quantity is what is measured.
 type Quantity string
@@ -26,6 +29,9 @@ const (
 	// Utilization has as its mean the fraction of time that a queue serves.
 	Utilization Quantity = "utilization"
 )
+
+// IsTime reports whether the quantity is in slots or units of time.
+func (q Quantity) IsTime() bool { return q == Wait || q == Delay }
 
 // A Stat is a figure that describes a random quantity X.
 type Stat string
@@ -93,6 +99,21 @@ type Series struct {
 	Destination string // a queue, for OccupancyTo and OccupancyThrough
 }
 
+// String describes the series, as in "wait of class0 at Q1".
+func (s Series) String() string {
+	text := string(s.Quantity)
+	if s.Flow != "" {
+		text += " of " + s.Flow
+	}
+	if s.Destination != "" {
+		text += " " + s.Destination
+	}
+	if s.Queue == "" {
+		return text + " end to end"
+	}
+	return text + " at " + s.Queue
+}
+
 // A Key names one figure.
 type Key struct {
 	Series
@@ -100,9 +121,18 @@ type Key struct {
 	At   float64 // zero unless Stat.HasAt
 }
 
+// String describes the figure, as in "quantile 0.99 of the wait at Q1".
+func (k Key) String() string {
+	if k.Stat.HasAt() {
+		return fmt.Sprintf("%s %g of the %v", k.Stat, k.At, k.Series)
+	}
+	return fmt.Sprintf("%s of the %v", k.Stat, k.Series)
+}
+
 // A Figure is a number and the range around it: the 95% interval of an
 // estimate, or what truncation and convergence leave open in an exact value.
-// Low and High are NaN where there is no range.
+// Low and High are NaN where there is no range, and High is +Inf where the
+// data set no upper limit.
 type Figure struct {
 	Value, Low, High float64
 }
@@ -113,6 +143,9 @@ func Bare(value float64) Figure { return Figure{value, math.NaN(), math.NaN()} }
 // HasRange reports whether f has a Low and a High.
 func (f Figure) HasRange() bool { return !math.IsNaN(f.Low) && !math.IsNaN(f.High) }
 
+// Complement returns one minus a probability.
+func (f Figure) Complement() Figure { return Figure{1 - f.Value, 1 - f.High, 1 - f.Low} }
+
 // A Row is one figure from one method.
 type Row struct {
 	Key
@@ -120,11 +153,14 @@ type Row struct {
 	Method string
 	Kind   Kind
 	// Sweep is the value of the swept key, in a result whose Settings have a Sweep.
-	Sweep   float64
+	Sweep   string
 	Verdict Verdict
 	// RelativeError is (Value − reference) / reference in a row with a Verdict.
 	// The reference is the exact value if another method gives one, else the estimate.
+	// It is NaN where there is no reference.
 	RelativeError float64
+	// Hint explains a verdict: a slip that fits, or the run length that would settle it.
+	Hint string
 }
 
 // A Tail is a whole distribution as one method gives it. For a bound, CCDF
@@ -133,6 +169,7 @@ type Tail struct {
 	Series
 	Method string
 	Kind   Kind
+	Sweep  string // as in Row
 	CCDF   func(x float64) Figure
 }
 

@@ -1,0 +1,197 @@
+package estimate
+
+import (
+	"math"
+	"sort"
+
+	"github.com/sojourn/sojourn/results"
+)
+
+// wilson is the score interval for a proportion of n independent trials.
+func wilson(value, n, t float64) results.Figure {
+	k := t * t / max(n, 1)
+	centre, half := value+k/2, math.Sqrt(k*value*(1-value)+k*k/4)
+	low := value * value / (centre + half) // (centre − half) / (1 + k), without the cancellation
+	return results.Figure{Value: value, Low: min(low, value), High: max(min((centre+half)/(1+k), 1), value)}
+}
+
+// probability gives an interval for an event that the given number of runs saw
+// both happen and fail. It is Wilson's, on the number of independent trials that
+// would have the observed error (after Korn and Graubard). Where few runs saw
+// the event that error is itself unreliable, and the series' own count is used.
+func (p *Pool) probability(value, stdErr float64, seen int, l Level) results.Figure {
+	value = min(max(value, 0), 1)
+	n := value * (1 - value) / stdErr / stdErr
+	if sparse := 2*seen < len(p.runs) || l.cautious && seen < len(p.runs); sparse {
+		if limit := p.independent(); !(n > 0 && n < limit) {
+			n = limit
+		}
+	} else if stdErr == 0 {
+		return results.Figure{Value: value, Low: value, High: value}
+	}
+	if rarer := min(value, 1-value); l.cautious && rarer > 0 {
+		n /= min(1+4*l.t*stdErr/rarer, 4)
+	}
+	return wilson(value, n, l.t)
+}
+
+func (p *Pool) ofShare(s share, seen int, l Level) results.Figure {
+	value, runs := s.sum/p.weight, float64(len(p.runs))
+	residuals := max(s.squares-2*value*s.cross+value*value*p.squares, 0)
+	return p.probability(value, math.Sqrt(residuals*runs/(runs-1))/p.weight, seen, l)
+}
+
+func (p *Pool) straddling(x float64) int {
+	return p.runsWith(func(r run) bool { return r.min <= x && x < r.max })
+}
+
+// aboveBin is the probability of a value beyond bin i.
+func (p *Pool) aboveBin(i int, l Level) results.Figure {
+	switch {
+	case i < 0:
+		return results.Figure{Value: 1, Low: 1, High: 1} // nothing can lie below the grid
+	case i >= len(p.bins):
+		return p.probability(0, 0, 0, l)
+	}
+	return p.ofShare(p.bins[i].above, p.straddling(p.grid.Upper(i)), l)
+}
+
+// binOf returns the first bin that reaches x, or len(p.bins).
+func (p *Pool) binOf(x float64) int {
+	return sort.Search(len(p.bins), func(i int) bool { return p.grid.Upper(i) >= x })
+}
+
+// Counted returns P(X > x) from the exact counts at x, the i-th point asked
+// for, if the engine kept them.
+func (p *Pool) Counted(i int, x float64, l Level) (results.Figure, bool) {
+	if i >= len(p.above) || x < p.grid.Offset {
+		return results.Figure{}, false
+	}
+	return p.ofShare(p.above[i], p.straddling(x), l), true
+}
+
+// CCDF returns P(X > x). Inside a bin the value is interpolated, and the
+// interval covers both edges.
+func (p *Pool) CCDF(x float64, l Level) results.Figure {
+	if p.grid.Whole {
+		x = math.Floor(x)
+	}
+	if x < p.grid.Offset {
+		return p.aboveBin(-1, l)
+	}
+	if x >= p.max {
+		return p.aboveBin(len(p.bins), l)
+	}
+	i := p.binOf(x)
+	right := p.aboveBin(i, l)
+	if x == p.grid.Upper(i) {
+		return right
+	}
+	left := p.aboveBin(i-1, l)
+	lower, upper := p.edges(i)
+	if x < lower {
+		return left
+	}
+	part := (x - lower) / (upper - lower)
+	return results.Figure{Value: left.Value + part*(right.Value-left.Value), Low: right.Low, High: left.High}
+}
+
+// edges returns the part of bin i in which values were seen.
+func (p *Pool) edges(i int) (lower, upper float64) {
+	return max(p.grid.Upper(max(i-1, 0)), p.min), min(p.grid.Upper(i), p.max)
+}
+
+// single reports whether bin i can hold only one value.
+func (p *Pool) single(i int) bool {
+	return i == 0 || p.grid.Whole && p.grid.Upper(i)-p.grid.Upper(i-1) == 1
+}
+
+// PMF returns P(X = x), if x is a whole number with a bin of its own.
+func (p *Pool) PMF(x float64, l Level) (results.Figure, bool) {
+	i := p.binOf(x)
+	switch {
+	case !p.grid.Whole || i < len(p.bins) && !p.single(i):
+		return results.Figure{}, false
+	case x != math.Floor(x) || x < p.grid.Offset:
+		return results.Figure{}, true
+	case i == len(p.bins):
+		return p.aboveBin(i, l), true
+	}
+	from := share{sum: p.weight, cross: p.squares}
+	if i > 0 {
+		from = p.bins[i-1].above
+	}
+	in := share{from.sum - p.bins[i].above.sum, p.bins[i].squares, from.cross - p.bins[i].above.cross}
+	seen := 0
+	if in.sum > 0 && in.sum < p.weight {
+		seen = p.runsWith(func(r run) bool { return r.min <= x && x <= r.max })
+		// At least (Σw)²/Σw² runs saw x; a bin that fewer than half can vouch for is sparse.
+		if vouching := int(in.sum * in.sum / in.squares); 2*vouching < seen {
+			seen = vouching
+		}
+	}
+	return p.ofShare(in, seen, l), true
+}
+
+// Quantile returns the least x with P(X ≤ x) ≥ prob. Its interval holds every
+// x that the intervals of the ccdf allow, so it is valid for whole numbers too.
+// High is +Inf where the runs are too short to bound it.
+func (p *Pool) Quantile(prob float64, l Level) results.Figure {
+	tail := (1 - prob) * (1 + 1e-12)
+	at := sort.Search(len(p.bins)-1, func(i int) bool { return p.bins[i].above.sum <= tail*p.weight })
+	low := sort.Search(at, func(i int) bool { return p.aboveBin(i, l).Low <= tail })
+	high := at + sort.Search(len(p.bins)-at, func(i int) bool { return p.aboveBin(at+i, l).High <= tail })
+
+	f := results.Figure{Value: p.within(at, tail), Low: p.grid.Upper(low), High: math.Inf(1)}
+	if !p.single(low) {
+		f.Low = p.grid.Upper(low - 1)
+	}
+	if high < len(p.bins) {
+		f.High = p.grid.Upper(high)
+	}
+	f.Low, f.High = min(f.Low, f.Value), max(f.High, f.Value)
+	return f
+}
+
+// within places a quantile inside bin i.
+func (p *Pool) within(i int, tail float64) float64 {
+	if p.single(i) {
+		return p.grid.Upper(i)
+	}
+	lower, upper := p.edges(i)
+	before, after := p.bins[i-1].above.sum, p.bins[i].above.sum
+	alone := (i < 2 || p.bins[i-2].above.sum == before) && (i+1 == len(p.bins) || p.bins[i+1].above.sum == after)
+	if alone && before-after > 10 {
+		return roundest(lower, upper) // a full bin between empty ones holds an atom
+	}
+	x := lower + (upper-lower)*min(max((before-tail*p.weight)/(before-after), 0), 1)
+	if p.grid.Whole {
+		return math.Ceil(x)
+	}
+	return x
+}
+
+// roundest returns the number of fewest digits above lower and up to upper.
+func roundest(lower, upper float64) float64 {
+	first := int(math.Floor(math.Log10(upper)))
+	for digits := -first; digits < 15-first; digits++ {
+		scale := math.Pow10(digits)
+		if x := math.Floor(upper*scale*(1+1e-14)) / scale; x > lower {
+			return x
+		}
+	}
+	return upper
+}
+
+// MGF returns E[exp(r·X)] for r > 0. Unseen values could raise it without limit.
+func (p *Pool) MGF(r float64, l Level) results.Figure {
+	base := math.Exp(r * p.grid.Offset)
+	f := results.Figure{Value: base, Low: base, High: math.Inf(1)}
+	for i := range len(p.bins) - 1 {
+		step := math.Exp(r*p.grid.Upper(i+1)) - math.Exp(r*p.grid.Upper(i))
+		above := p.aboveBin(i, l)
+		f.Value += step * above.Value
+		f.Low += step * above.Low
+	}
+	return f
+}

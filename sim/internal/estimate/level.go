@@ -1,0 +1,23 @@
+package estimate
+
+import "gonum.org/v1/gonum/stat/distuv"
+
+// A Level is the confidence asked of an interval.
+type Level struct {
+	t float64 // Student's critical value
+	// cautious intervals are for verdicts. At error rates such as 1e-5 the skew
+	// of the runs matters: those that miss the rare long excursions have both a
+	// low value and a low spread. The upper limit is therefore moved out, by more
+	// the noisier the estimate.
+	cautious bool
+}
+
+// Usual returns the level of a 95% interval from two or more runs.
+func Usual(runs int) Level { return Level{t: critical(0.05, runs)} }
+
+// Cautious returns a level whose intervals miss with probability alpha or less.
+func Cautious(alpha float64, runs int) Level { return Level{critical(alpha, runs), true} }
+
+func critical(alpha float64, runs int) float64 {
+	return -distuv.StudentsT{Sigma: 1, Nu: float64(max(runs-1, 1))}.Quantile(alpha / 2)
+}

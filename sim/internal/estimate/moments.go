@@ -1,0 +1,104 @@
+package estimate
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/sojourn/sojourn/results"
+)
+
+// A Ratio is a total over all runs divided by their total weight. Unlike the
+// average of the runs' own ratios, it has no bias from short runs.
+type Ratio struct {
+	Value float64
+	// residuals are the runs' first-order contributions to the error.
+	residuals []float64
+}
+
+func (p *Pool) ratio(total func(run) float64) Ratio {
+	residuals := make([]float64, len(p.runs))
+	for i, r := range p.runs {
+		residuals[i] = total(r)
+	}
+	value := floats.Sum(residuals) / p.weight
+	for i, r := range p.runs {
+		residuals[i] = (residuals[i] - value*r.weight) * float64(len(p.runs)) / p.weight
+	}
+	return Ratio{value, residuals}
+}
+
+func (r Ratio) stdErr() float64 {
+	return stat.StdErr(stat.StdDev(r.residuals, nil), float64(len(r.residuals)))
+}
+
+// AddVariance adds scale times the variance of p, which comes from the same runs.
+func (r *Ratio) AddVariance(scale float64, p *Pool) {
+	r.residuals = grow(r.residuals, len(p.runs))
+	r.Value += scale * p.variance.Value
+	floats.AddScaled(r.residuals, scale, p.variance.residuals)
+}
+
+// positive returns the interval of a figure that cannot be negative. It is
+// symmetric on the log scale, as the runs' values lean to the right.
+func (r Ratio) positive(l Level) results.Figure {
+	if r.Value <= 0 {
+		return results.Figure{}
+	}
+	u := l.t * r.stdErr() / r.Value
+	if l.cautious {
+		return results.Figure{Value: r.Value, Low: r.Value * max(1-u, 0), High: r.Value * (1 + u*skewAllowance(u))}
+	}
+	return results.Figure{Value: r.Value, Low: r.Value * math.Exp(-u), High: r.Value * math.Exp(u)}
+}
+
+// skewAllowance widens a relative half-width u. Its first-order term is the
+// Cornish-Fisher correction for a skewness of six times the coefficient of
+// variation, three times that of a gamma law.
+func skewAllowance(u float64) float64 { return 1 + 2*u + 4*u*u }
+
+// Mean returns the mean of a series that is not Empty.
+func (p *Pool) Mean(l Level) results.Figure { return p.allowUnseen(p.mean.positive(l), l, 1) }
+
+// Variance returns the variance of a series that has one.
+func (p *Pool) Variance(l Level) results.Figure { return p.allowUnseen(p.variance.positive(l), l, 2) }
+
+// allowUnseen leaves room above a moment for steps too rare to have been seen
+// in every run, so that a series that never varied does not get ± 0.
+func (p *Pool) allowUnseen(f results.Figure, l Level, power float64) results.Figure {
+	varied := p.runsWith(func(r run) bool { return r.squares > 0 || p.meanOnly && r.mean > 0 })
+	if varied == len(p.runs) || varied > 0 && !l.cautious {
+		return f
+	}
+	step := p.Unit
+	if l.cautious {
+		step *= 4
+	}
+	f.High += math.Pow(step, power) * wilson(0, p.Independent, l.t).High
+	return f
+}
+
+// Fraction returns the mean of a series whose values are 0 or 1.
+func (p *Pool) Fraction(l Level) results.Figure {
+	seen := p.runsWith(func(r run) bool { return r.mean > 0 && r.mean < 1 })
+	return p.probability(p.mean.Value, p.mean.stdErr(), seen, l)
+}
+
+// VarianceSum returns the interval of a sum of variances of the parts of p.
+func (p *Pool) VarianceSum(sum Ratio, l Level) results.Figure {
+	return p.allowUnseen(sum.positive(l), l, 2)
+}
+
+// Covariance returns the interval of a covariance between the parts of p. It
+// may rest on coincidences that are rare even where p itself varies often.
+func (p *Pool) Covariance(c Ratio, l Level) results.Figure {
+	half := l.t * c.stdErr()
+	if l.cautious && half > 0 {
+		half *= skewAllowance(min(half/math.Abs(c.Value), 1))
+	}
+	if l.cautious || half == 0 {
+		half += p.Unit * p.Unit * wilson(0, p.Independent, l.t).High
+	}
+	return results.Figure{Value: c.Value, Low: c.Value - half, High: c.Value + half}
+}

@@ -1,0 +1,156 @@
+// Package estimate turns the replications of one series into figures with
+// confidence intervals. Packets within a run are correlated, so every error
+// comes from the differences between runs.
+package estimate
+
+import (
+	"math"
+
+	"github.com/sojourn/sojourn/sim/internal/tally"
+)
+
+// A Pool is one series over all runs.
+type Pool struct {
+	// Independent is a cautious count of the independent observations in all
+	// runs, for use where the data show no variation to measure it by.
+	Independent float64
+	// Unit is the size of a typical step of the series: a service time or a packet.
+	Unit float64
+
+	runs     []run
+	meanOnly bool
+	weight   float64
+	squares  float64 // Σ (weight of a run)²
+	min, max float64
+
+	grid tally.Grid
+	bins []bin
+	// above has the exact counts at the points asked for.
+	above []share
+
+	mean, variance Ratio
+}
+
+type run struct {
+	weight, mean, squares, min, max float64
+}
+
+type bin struct {
+	above   share
+	squares float64 // Σ over runs of (weight in this bin)²
+}
+
+// A share sums up, over the runs, the weight w of the observations with some
+// property, out of a run's weight n.
+type share struct {
+	sum, squares, cross float64 // Σw, Σw², Σwn
+}
+
+func (s *share) add(w, n float64) {
+	s.sum += w
+	s.squares += w * w
+	s.cross += w * n
+}
+
+// Add takes in the next run.
+func (p *Pool) Add(s *tally.Sample) {
+	p.meanOnly, p.grid = s.MeanOnly, s.Grid
+	if s.Weight == 0 {
+		p.runs = append(p.runs, run{})
+		return
+	}
+	if p.weight == 0 {
+		p.min, p.max = s.Min, s.Max
+	}
+	p.runs = append(p.runs, run{s.Weight, s.Mean, s.Squares, s.Min, s.Max})
+	p.weight += s.Weight
+	p.squares += s.Weight * s.Weight
+	p.min, p.max = min(p.min, s.Min), max(p.max, s.Max)
+
+	if n := s.First + len(s.Bins); len(s.Bins) > 0 {
+		p.bins = grow(p.bins, n)
+		above := 0.0
+		for i := n - 1; i >= 0; i-- {
+			p.bins[i].above.add(above, s.Weight)
+			if i >= s.First {
+				w := s.Bins[i-s.First]
+				p.bins[i].squares += w * w
+				above += w
+			}
+		}
+	}
+	p.above = grow(p.above, len(s.Above))
+	for i, w := range s.Above {
+		p.above[i].add(w, s.Weight)
+	}
+}
+
+// grow leaves no spare capacity, since a large network has millions of bins.
+func grow[T any](s []T, n int) []T {
+	if n <= len(s) {
+		return s
+	}
+	return append(make([]T, 0, n), s...)[:n]
+}
+
+// Finish computes the moments, after the last Add.
+func (p *Pool) Finish() {
+	if p.Empty() {
+		return
+	}
+	// Working from a value near the mean keeps a constant series exactly constant.
+	var origin float64
+	for _, r := range p.runs {
+		if r.weight > 0 {
+			origin = r.mean
+		}
+	}
+	p.mean = p.ratio(func(r run) float64 { return r.weight * (r.mean - origin) })
+	p.mean.Value += origin
+	if p.meanOnly {
+		return
+	}
+	// Deviations are taken from the grand mean, not from each run's own. That
+	// leaves the variance of the grand mean as the only bias, which is added back.
+	p.variance = p.ratio(func(r run) float64 {
+		d := r.mean - p.mean.Value
+		return r.squares + r.weight*d*d
+	})
+	if len(p.runs) > 1 {
+		p.variance.Value += math.Pow(p.mean.stdErr(), 2)
+	}
+}
+
+// Empty reports whether no run saw anything.
+func (p *Pool) Empty() bool { return p.weight == 0 }
+
+// HasVariance reports whether more than the mean was measured.
+func (p *Pool) HasVariance() bool { return !p.Empty() && !p.meanOnly }
+
+// HasLaw reports whether the whole distribution was measured.
+func (p *Pool) HasLaw() bool { return len(p.bins) > 0 }
+
+// Max returns the largest value seen. The pool must have a law.
+func (p *Pool) Max() float64 { return p.max }
+
+// runsWith counts the runs that saw something and meet a condition.
+func (p *Pool) runsWith(condition func(run) bool) int {
+	n := 0
+	for _, r := range p.runs {
+		if r.weight > 0 && condition(r) {
+			n++
+		}
+	}
+	return n
+}
+
+// independent is the number of independent observations that would give the
+// mean the error that it has. Excursions into the far tail are shorter than
+// the memory of the mean, so for rare events this count errs on the low side.
+func (p *Pool) independent() float64 {
+	se := p.mean.stdErr()
+	if p.meanOnly || !(se > 0) || p.runsWith(func(r run) bool { return r.squares > 0 }) < len(p.runs) {
+		return p.Independent
+	}
+	return min(p.variance.Value/se/se, 100*p.Independent)
+}
