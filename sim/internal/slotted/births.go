@@ -1,0 +1,41 @@
+package slotted
+
+import "slices"
+
+// births holds a stride's arrivals from outside, sorted by slot and then by flow.
+type births struct {
+	from    int64
+	packets []packet
+	starts  []int // slot from+i has packets[starts[i]:starts[i+1]]
+}
+
+// collect takes the arrivals of the slots in [from, to) from the sources.
+func (b *births) collect(r *replication, from, to int64) {
+	// A counting sort. Filling each slot moves its start into the place before.
+	b.from, b.starts = from, append(b.starts[:0], make([]int, to-from+2)...)
+	for f := range r.sources {
+		s := &r.sources[f]
+		for _, slot := range s.born[:s.arrived-s.first] {
+			b.starts[slot-from+2]++
+		}
+	}
+	for i := 1; i < len(b.starts); i++ {
+		b.starts[i] += b.starts[i-1]
+	}
+	total := b.starts[len(b.starts)-1]
+	b.packets = slices.Grow(b.packets[:0], total)[:total]
+	measured := r.inWindow(from)
+	for f := range r.sources {
+		s, visit := &r.sources[f], int32(r.net.flows[f].first)
+		for i, slot := range s.born[:s.arrived-s.first] {
+			next := &b.starts[slot-from+1]
+			b.packets[*next] = packet{number: s.first + int64(i), arrived: slot, visit: visit, measured: measured}
+			*next++
+		}
+		s.forget(s.arrived)
+	}
+}
+
+func (b *births) in(slot int64) []packet {
+	return b.packets[b.starts[slot-b.from]:b.starts[slot-b.from+1]]
+}
