@@ -49,6 +49,14 @@ func (e *Engine) Run(ctx context.Context, plan tally.Plan) (*tally.Run, error) {
 		return nil, fmt.Errorf("cannot run %d slots after a warm-up of %d: the length must be 1 or more, and the two at most 1e18",
 			plan.Length, plan.Warmup)
 	}
+	if e.net.fastOrder != nil && !plan.Plain && plan.Observe == nil {
+		r := newReplication(e.net, plan)
+		// The fast engine counts a wait when it books the slot, which is too
+		// soon for a packet that the run ends up leaving behind.
+		if run, err := r.run(ctx, newFast(r)); err != nil || run.Stranded == 0 {
+			return run, err
+		}
+	}
 	r := newReplication(e.net, plan)
 	return r.run(ctx, newPlain(r))
 }

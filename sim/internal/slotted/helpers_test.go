@@ -7,6 +7,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
+
 	"github.com/sojourn/sojourn/results"
 	"github.com/sojourn/sojourn/scenarios"
 	"github.com/sojourn/sojourn/sim/internal/tally"
@@ -115,3 +118,5 @@ func binaryTree(queues int) *scenarios.Scenario {
 	}
 	return build(scenarios.FIFO, flows...)
 }
+
+func within(relative float64) cmp.Option { return cmpopts.EquateApprox(relative, 0) }

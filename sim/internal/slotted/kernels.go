@@ -22,3 +22,55 @@ func expand(born []int64, words []uint64, columns []random.Column, shift uint, s
 	}
 	return len(words), packets, slot
 }
+
+// countSlots adds one to counts[slot−from] for each slot in due.
+func countSlots(due []int64, counts []int32, from int64) {
+	for _, slot := range due {
+		counts[slot-from]++
+	}
+}
+
+// lindley sets next[t] to the slot in which a FIFO server, free from the given
+// slot, starts on the counts[t] packets that arrive in slot t. It clears
+// counts, and returns the slot from which the server is free again.
+func lindley(counts, next []int32, free int32) int32 {
+	next = next[:len(counts)]
+	for slot, n := range counts {
+		free = max(free, int32(slot))
+		next[slot] = free
+		free += n
+	}
+	clear(counts)
+	return free
+}
+
+// bookNear gives each packet its slot from next, counts its wait in near, and
+// makes it due a slot later. It stops at a wait beyond near, and returns how many it booked.
+func bookNear(due []int64, next []int32, near []int64, from int64) int {
+	for i, arrived := range due {
+		slot := &next[arrived-from]
+		served := from + int64(*slot)
+		wait := uint64(served - arrived)
+		if wait >= uint64(len(near)) {
+			return i
+		}
+		*slot++
+		near[wait]++
+		due[i] = served + 1
+	}
+	return len(due)
+}
+
+// countNear counts in near the waits of packets that have crossed some queues.
+// It stops at a wait beyond near, and returns how many it counted.
+func countNear(left, born, near []int64, hops int64) int {
+	born = born[:len(left)]
+	for i, slot := range left {
+		wait := uint64(slot - born[i] - hops)
+		if wait >= uint64(len(near)) {
+			return i
+		}
+		near[wait]++
+	}
+	return len(left)
+}

@@ -15,6 +15,7 @@ type network struct {
 	randomTies bool
 	lossy      bool  // some buffer is finite
 	tandem     []int // the queues of an FTG tandem from first to last, or nil
+	fastOrder  []int // the queues from upstream to downstream, or nil if the fast engine does not apply
 	// stride is the most slots that an engine runs between checks.
 	stride int64
 	// maxPackets is the most packets that a run may hold.
@@ -62,6 +63,9 @@ func newNetwork(s *scenarios.Scenario) (*network, error) {
 		n.numberClasses(&n.queues[q], s.Flows)
 	}
 	n.tandem, _ = s.FTGTandem()
+	if !n.lossy && !slices.ContainsFunc(s.Queues, func(q scenarios.Queue) bool { return q.Discipline == scenarios.LIFO }) {
+		n.fastOrder, _ = s.FeedForward()
+	}
 	n.stride = n.chooseStride()
 	return n, nil
 }

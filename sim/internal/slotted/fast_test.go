@@ -1,0 +1,109 @@
+package slotted
+
+import (
+	"context"
+	"reflect"
+	"slices"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+	"pgregory.net/rapid"
+
+	"github.com/sojourn/sojourn/results"
+	"github.com/sojourn/sojourn/scenarios"
+	"github.com/sojourn/sojourn/sim/internal/tally"
+)
+
+type fastCase struct {
+	scenario *scenarios.Scenario
+	plan     tally.Plan
+	stride   int64
+}
+
+var fastCases = rapid.Custom(func(t *rapid.T) fastCase {
+	disciplines := []scenarios.Discipline{scenarios.FIFO, scenarios.Priority, scenarios.FIFO, scenarios.NTG, scenarios.FTG}
+	return fastCase{drawNetwork(t, disciplines, false), drawPlan(t), rapid.SampledFrom([]int64{2048, 1 << 13, 100, 7}).Draw(t, "stride")}
+})
+
+// bothEngines runs a case on the plain engine, and on the fast one as a fault, if any, leaves it.
+func (c fastCase) bothEngines(t *testing.T, fault func(*fast) simulator) (want, got *tally.Run) {
+	run := func(engine func(*replication) simulator) *tally.Run {
+		net := mustEngine(t, c.scenario).net
+		net.stride = c.stride
+		r := newReplication(net, c.plan)
+		run, err := r.run(context.Background(), engine(r))
+		if err != nil {
+			t.Fatal(err)
+		}
+		return run
+	}
+	return run(func(r *replication) simulator { return newPlain(r) }), run(func(r *replication) simulator { return fault(newFast(r)) })
+}
+
+func noFault(f *fast) simulator { return f }
+
+func TestEnginesAgree(t *testing.T) {
+	rapid.Check(t, func(rt *rapid.T) {
+		for range 3 {
+			if want, got := fastCases.Draw(rt, "case").bothEngines(t, noFault); !reflect.DeepEqual(want, got) {
+				rt.Fatal(cmp.Diff(want, got))
+			}
+		}
+	})
+}
+
+// lateServer adds one slot to the work of each busy FIFO queue, once in a run.
+type lateServer struct{ *fast }
+
+func (l lateServer) advance(from, to int64) {
+	l.fast.advance(from, to)
+	for q := range l.queues {
+		if l.queues[q].waiting == nil && l.held(q) > 0 && from == l.plan.Warmup {
+			l.queues[q].free[0]++
+		}
+	}
+}
+
+func TestPlantedFaultsBreakTheAgreement(t *testing.T) {
+	for name, fault := range map[string]func(*fast) simulator{
+		"swapped ties": func(f *fast) simulator {
+			for _, q := range f.net.queues {
+				slices.Reverse(q.visits)
+			}
+			return f
+		},
+		"one slot added": func(f *fast) simulator { return lateServer{f} },
+	} {
+		caught := false
+		for seed := 0; seed < 100 && !caught; seed++ {
+			want, got := fastCases.Example(seed).bothEngines(t, fault)
+			caught = !reflect.DeepEqual(want, got)
+		}
+		if !caught {
+			t.Errorf("%s: the engines still agree on 100 networks", name)
+		}
+	}
+}
+
+// One batch of n packets waits 0, 1, ..., n−1 slots, far into the coarse bins.
+func TestLongWaitsKeepExactMoments(t *testing.T) {
+	const n = 150001
+	counts := make([]int, 4*n)
+	counts[0] = n
+	for _, discipline := range []scenarios.Discipline{scenarios.FIFO, scenarios.FTG} {
+		s := build(discipline, along("a b", scenarios.CountTrace{Counts: counts}), along("a", scenarios.Bernoulli{P: 0.01}))
+		want, got := fastCase{s, tally.Plan{Length: 1000}, 2048}.bothEngines(t, noFault)
+		if !reflect.DeepEqual(want, got) {
+			t.Errorf("discipline %d: the engines differ", discipline)
+		}
+		delay := find(t, got, of(results.Delay, "f0", ""))
+		figures := []float64{delay.Weight, delay.Min, delay.Max, delay.Mean, delay.Squares / n}
+		if diff := cmp.Diff([]float64{n, 2, n + 1, (n-1)/2 + 2, (n*n - 1) / 12}, figures, within(1e-14)); diff != "" {
+			t.Errorf("discipline %d: weight, least, most, mean and variance: %s", discipline, diff)
+		}
+		other, all := find(t, got, of(results.Delay, "f1", "")), find(t, got, of(results.Delay, "", ""))
+		if !cmp.Equal(all.Weight*all.Mean, delay.Weight*delay.Mean+other.Weight*other.Mean, within(1e-14)) || other.Min < n-1000 {
+			t.Errorf("discipline %d: delays of mean %g and %g (least %g) give %g", discipline, delay.Mean, other.Mean, other.Min, all.Mean)
+		}
+	}
+}
