@@ -1,0 +1,79 @@
+package sim
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/sojourn/sojourn/results"
+)
+
+// reachPrecision repeats the experiment with ever longer runs. A run that has
+// met no rare long job looks precise, so the search starts from the length that
+// the laws call for, not from what the data suggest.
+func (x *experiment) reachPrecision(ctx context.Context, asked Options) (*Ensemble, error) {
+	c, limit := x.scales, x.opts.MaxLength
+	if c.replayed {
+		return nil, errors.New("a replayed trace has no intervals, so no precision can be reached; leave out --precision")
+	}
+	trusted := c.trustedLength(x.opts.Runs)
+	if trusted > limit || c.finiteMoments < 4 {
+		x.opts.Length = min(x.opts.Length, limit)
+		return x.giveUp(ctx, trusted)
+	}
+	length := min(max(asked.Length, 5*trusted, 10_000), limit)
+	for {
+		x.opts.Length = length
+		if asked.Warmup == 0 {
+			x.opts.Warmup = c.warmup(length)
+		}
+		e, err := x.pool(ctx)
+		if err != nil {
+			return nil, err
+		}
+		key, worst := e.leastPrecise()
+		if worst <= asked.Precision {
+			return e, nil
+		}
+		// The error falls as the square root of the length; aim a little beyond.
+		needed := float64(length) * 1.3 * (worst / asked.Precision) * (worst / asked.Precision)
+		if length == limit {
+			e.notes = append(e.notes, warning(fmt.Sprintf(
+				"precision %s was not reached: the runs stopped at the cap of %d, where the %v is known to ±%s; "+
+					"use --max-length %.2g", percent(asked.Precision), limit, key, percent(worst), needed)))
+			return e, nil
+		}
+		length = min(roundUp(min(needed, 100*float64(length))), limit)
+	}
+}
+
+// giveUp makes runs of the usual length where no length within the cap would do.
+func (x *experiment) giveUp(ctx context.Context, trusted int64) (*Ensemble, error) {
+	e, err := x.pool(ctx)
+	if err != nil {
+		return nil, err
+	}
+	reason := fmt.Sprintf("it needs runs of %.2g or more, past the cap of %d; raise --max-length", float64(trusted), x.opts.MaxLength)
+	if x.scales.finiteMoments < 4 {
+		reason = "with service times this heavy-tailed no run length gives a trustworthy interval"
+	}
+	e.notes = append(e.notes, warning(fmt.Sprintf("precision %s was not reached: %s", percent(x.opts.Precision), reason)))
+	return e, nil
+}
+
+// leastPrecise returns the mean or variance with the widest interval relative
+// to its value. A figure of zero has no relative precision and is passed over.
+func (e *Ensemble) leastPrecise() (key results.Key, halfWidth float64) {
+	for _, series := range e.series {
+		for _, stat := range []results.Stat{results.Mean, results.Variance} {
+			k := results.Key{Series: series, Stat: stat}
+			f, ok := e.Estimate(k)
+			if h := max(f.High-f.Value, f.Value-f.Low) / f.Value; ok && f.Value > 0 && h > halfWidth {
+				key, halfWidth = k, h
+			}
+		}
+	}
+	return key, halfWidth
+}
+
+func percent(fraction float64) string { return fmt.Sprintf("%.3g%%", 100*fraction) }
