@@ -58,9 +58,7 @@ func (m *model) solveFlows(ctx context.Context, lengths scenarios.Lengths, out *
 	if lengths == scenarios.Kept {
 		m.noteAssumptions(out)
 	}
-	if err := left.Err(); err != nil {
-		out.Note(results.Skipped, "%v", err)
-	}
+	left.Note(out)
 	return nil
 }
 

@@ -10,6 +10,7 @@ import (
 
 	"github.com/sojourn/sojourn/analytic/internal/method"
 	"github.com/sojourn/sojourn/analytic/internal/times"
+	"github.com/sojourn/sojourn/results"
 	"github.com/sojourn/sojourn/scenarios"
 )
 
@@ -91,7 +92,7 @@ func FixedService(p *method.Problem, q int) (float64, bool) {
 }
 
 // same reports whether two figures differ by no more than a change of units can cause.
-func same(a, b float64) bool { return math.Abs(a-b) <= 1e-14*max(a, b) }
+func same(a, b float64) bool { return math.Abs(a-b) <= 1e-14*min(a, b) }
 
 // Next returns the queue to which v's packets go on, or −1.
 func Next(p *method.Problem, v method.Visit) int {
@@ -184,7 +185,14 @@ func (r *Reasons) Add(format string, args ...any) {
 // Err returns the first reason and the number of the others, or nil.
 func (r *Reasons) Err() error {
 	if r.count > 1 {
-		return fmt.Errorf("%w (%d more cases are left out)", r.first, r.count-1)
+		return fmt.Errorf("%w (and %d more left out)", r.first, r.count-1)
 	}
 	return r.first
+}
+
+// Note tells the reader what was left out, if anything.
+func (r *Reasons) Note(out *method.Output) {
+	if err := r.Err(); err != nil {
+		out.Note(results.Skipped, "%v", err)
+	}
 }

@@ -1,9 +1,12 @@
-// Package search finds roots and minima of functions of one variable. Both
+// Package search finds roots and minima of functions of one variable. The
 // searches bear infinite values, which moment generating functions take, and
 // keep to the side on which a bound stays true.
 package search
 
-import "math"
+import (
+	"math"
+	"sort"
+)
 
 // Last returns the greatest x in [low, high), to rounding, at which holds is
 // true. It must be true up to some point and false after it.
@@ -47,3 +50,30 @@ func Minimum(low, high float64, f func(x float64) float64) float64 {
 	}
 	return min(atLeft, atRight)
 }
+
+// Edge is [Last] over the positive numbers, given the rough size of the
+// answer. It looks no further than a million times that.
+func Edge(size float64, holds func(x float64) bool) float64 {
+	low, high := 0.0, size
+	for holds(high) {
+		if high > 1e6*size {
+			return high
+		}
+		low, high = high, 2*high
+	}
+	return Last(low, high, holds)
+}
+
+// First returns the least whole k ≥ 0 at which holds is true, as a float64.
+// It must stay true from there on. If it never is, the result is NaN.
+func First(holds func(k int) bool) float64 {
+	for limit := 1; limit < math.MaxInt/4; limit *= 2 {
+		if holds(limit) {
+			return float64(sort.Search(limit, holds))
+		}
+	}
+	return math.NaN()
+}
+
+// Floor returns ⌊x⌋, held between −1 and a number that is safe to add to.
+func Floor(x float64) int { return int(math.Floor(min(max(x, -1), math.MaxInt/4))) }

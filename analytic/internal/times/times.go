@@ -5,6 +5,7 @@ package times
 import (
 	"math"
 
+	"github.com/sojourn/sojourn/analytic/internal/search"
 	"github.com/sojourn/sojourn/scenarios"
 )
 
@@ -118,6 +119,28 @@ func (l Law) Range() (least, greatest float64) {
 		least, greatest = min(least, low), max(greatest, high)
 	}
 	return least, greatest
+}
+
+// Reach returns the greatest value or, where there is none, a point that every
+// part of the mixture exceeds with at most the given probability.
+func (l Law) Reach(probability float64) float64 {
+	reach := 0.0
+	for _, p := range l {
+		_, greatest := p.support()
+		if math.IsInf(greatest, 1) {
+			greatest = search.Edge(100*p.Moment(1), func(x float64) bool { return p.survival(x) > probability })
+		}
+		reach = max(reach, greatest)
+	}
+	return reach
+}
+
+// Terms returns about how many terms [Law.Cumulant] sums.
+func (l Law) Terms() int {
+	if l.HasMGF() {
+		return len(l)
+	}
+	return 400 * len(l)
 }
 
 // Constant returns the law's value, if it has only one.

@@ -1,0 +1,222 @@
+package links
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/sojourn/sojourn/analytic/internal/method"
+	"github.com/sojourn/sojourn/analytic/internal/search"
+	"github.com/sojourn/sojourn/analytic/internal/times"
+	"github.com/sojourn/sojourn/results"
+)
+
+// A Station is a stable GI/GI/1 queue that can be solved alone.
+type Station struct {
+	Queue         int
+	Name          string // for messages
+	Rate, Load    float64
+	Gaps, Service times.Law
+	InOrder       bool
+	// Line marks a station that stands for a whole line of queues with fixed
+	// service times. Its Queue is the slowest of them.
+	Line  bool
+	Views []View
+}
+
+// A View is one set of a station's packets, and the names under which it is reported.
+type View struct {
+	Flow, Queue string
+	Visit       method.Visit // of the flow, if there is one
+	Rate        float64
+	Service     times.Law
+	Shift       float64 // a fixed time that is part of the delay
+}
+
+// Series names a quantity of the view.
+func (v View) Series(quantity results.Quantity) results.Series {
+	return results.Series{Quantity: quantity, Flow: v.Flow, Queue: v.Queue}
+}
+
+// FewViews returns the views for a method whose every law is costly: with many
+// flows, only those of all together.
+func (s *Station) FewViews() []View {
+	if len(s.Views) <= 64 {
+		return s.Views
+	}
+	return slices.DeleteFunc(slices.Clone(s.Views), func(v View) bool { return v.Flow != "" })
+}
+
+// NeedInOrder returns the reason why s has no law of waiting that FIFO would give.
+func (s *Station) NeedInOrder() error {
+	if !s.InOrder {
+		return errors.New("it is not first in, first out")
+	}
+	return nil
+}
+
+// NeedMGF returns the reason why s has no bound on its waits.
+func (s *Station) NeedMGF() error {
+	if !s.Service.HasMGF() {
+		return errors.New("its service time has a heavy tail, and so no moment generating function")
+	}
+	return s.NeedInOrder()
+}
+
+// PerStation makes a method that solves the stations to which accept has no
+// objection. They come busiest first.
+func PerStation(name string, accept func(*Station) error,
+	solve func(context.Context, *Network, []*Station, *method.Output) error,
+) method.Method {
+	return method.Method{
+		Name: name,
+		Applies: func(p *method.Problem) error {
+			if found, left := New(p).stations(accept); len(found) == 0 {
+				return cmp.Or(left.Err(), errors.New("no queue is fed only from outside the network"))
+			}
+			return nil
+		},
+		Solve: func(ctx context.Context, p *method.Problem, out *method.Output) error {
+			n := New(p)
+			found, left := n.stations(accept)
+			left.Note(out)
+			return solve(ctx, n, found, out)
+		},
+	}
+}
+
+func (n *Network) stations(accept func(*Station) error) (found []*Station, left Reasons) {
+	detailed := Detailed(n.Problem)
+	for q := range n.Queues {
+		if !n.fedByKnownStreams(q) {
+			continue
+		}
+		s, err := n.station(q)
+		if err == nil {
+			n.addViews(s, detailed)
+			err = accept(s)
+		}
+		if err != nil {
+			left.Add("queue %q: %w", n.Queues[q].Name, err)
+			continue
+		}
+		found = append(found, s)
+		if line := n.line(q); line != nil && accept(line) == nil {
+			found = append(found, line)
+		}
+	}
+	slices.SortStableFunc(found, func(a, b *Station) int { return cmp.Compare(b.Load, a.Load) })
+	return found, left
+}
+
+// fedByKnownStreams reports whether q is fed from outside, or by what leaves a
+// product-form network for good. By Burke's theorem that is Poisson.
+func (n *Network) fedByKnownStreams(q int) bool {
+	return len(n.Visits[q]) > 0 && !slices.ContainsFunc(n.Visits[q], func(v method.Visit) bool {
+		return v.Hop > 0 && (n.ProductForm[q] || !n.ProductForm[n.Route[v.Flow][v.Hop-1]] || !n.fresh(q, v))
+	})
+}
+
+func (n *Network) station(q int) (*Station, error) {
+	s := &Station{Queue: q, Name: n.Queues[q].Name, Load: n.Load[q], InOrder: InOrder(n.Problem, q)}
+	switch {
+	case n.Queues[q].Buffer > 0:
+		return nil, errors.New("it has a finite buffer")
+	case s.Load >= 1:
+		return nil, fmt.Errorf("it is overloaded, at load %.4g", s.Load)
+	case s.Load == 0:
+		return nil, errors.New("it has no work")
+	}
+	var rates []float64
+	var services []times.Law
+	for _, v := range n.Visits[q] {
+		f := &n.Flows[v.Flow]
+		switch {
+		case !Renewal(f):
+			return nil, fmt.Errorf("flow %q is shaped or replayed, so its gaps are not independent", f.Name)
+		case len(n.Visits[q]) > 1 && !n.poisson[v.Flow]:
+			return nil, fmt.Errorf("flow %q is not Poisson, so the gaps between the packets of all flows are not independent", f.Name)
+		}
+		s.Rate += n.Rate[v.Flow]
+		rates, services = append(rates, n.Rate[v.Flow]), append(services, Service(n.Problem, q, v.Flow))
+	}
+	s.Gaps = times.Of(n.Flows[n.Visits[q][0].Flow].Interarrival, rates[0]/s.Rate)
+	s.Service = times.Mix(rates, services)
+	return s, nil
+}
+
+func (n *Network) addViews(s *Station, detailed bool) {
+	queue := &n.Queues[s.Queue]
+	s.Views = []View{{Queue: queue.Name, Rate: s.Rate, Service: s.Service}}
+	alone := 0
+	for _, v := range n.Visits[s.Queue] {
+		view := View{n.Flows[v.Flow].Name, queue.Name, v, n.Rate[v.Flow], Service(n.Problem, s.Queue, v.Flow), 0}
+		if detailed {
+			s.Views = append(s.Views, view)
+		}
+		if len(n.Route[v.Flow]) == 1 {
+			view.Queue, view.Shift = "", queue.Propagation
+			s.Views = append(s.Views, view)
+			alone++
+		}
+	}
+	if alone == len(n.Flows) {
+		s.Views = append(s.Views, View{Rate: s.Rate, Service: s.Service, Shift: queue.Propagation})
+	}
+}
+
+// line returns the station that stands for the line from the station at q, or
+// nil. If the same packets cross all its queues and each has a fixed service
+// time, their total wait is that at the slowest queue alone (Jiang's Corollary 1).
+func (n *Network) line(q int) *Station {
+	visits := n.Visits[q]
+	route := n.Route[visits[0].Flow]
+	if len(route) < 2 || route[0] != q ||
+		slices.ContainsFunc(visits, func(v method.Visit) bool { return !slices.Equal(n.Route[v.Flow], route) }) {
+		return nil
+	}
+	slowest, total := q, 0.0
+	for _, at := range route {
+		time, fixed := FixedService(n.Problem, at)
+		if !fixed || len(n.Visits[at]) != len(visits) || n.Queues[at].Buffer > 0 || !InOrder(n.Problem, at) {
+			return nil
+		}
+		if total += time + n.Queues[at].Propagation; n.Load[at] > n.Load[slowest] {
+			slowest = at
+		}
+	}
+	s, err := n.station(slowest)
+	if err != nil {
+		return nil
+	}
+	s.Line = true
+	for _, v := range visits {
+		s.Views = append(s.Views, View{n.Flows[v.Flow].Name, "", v, n.Rate[v.Flow], s.Service, total - s.Service.Mean()})
+	}
+	if len(visits) == len(n.Flows) {
+		s.Views = slices.Insert(s.Views, 0, View{Rate: s.Rate, Service: s.Service, Shift: s.Views[0].Shift})
+	}
+	return s
+}
+
+// StepCumulant returns log E[exp(θ(service − gap))].
+func (s *Station) StepCumulant(theta float64) float64 {
+	return s.Service.Cumulant(theta) + s.Gaps.Cumulant(-theta)
+}
+
+// Decay returns Kingman's θ₀, the rate at which the tail of the wait falls.
+// Where no packet ever waits it is merely very large.
+func (s *Station) Decay() float64 {
+	return search.Edge(1/s.Service.Mean(), func(theta float64) bool { return s.StepCumulant(theta) <= 0 })
+}
+
+// Past returns x − shift, and zero where they differ only by rounding: many
+// packets have a delay of just the shift, and 0.1 + 0.2 must not exceed 0.3.
+func Past(x, shift float64) float64 {
+	if same(x, shift) {
+		return 0
+	}
+	return x - shift
+}
