@@ -1,0 +1,135 @@
+// Package station solves single queues on the continuous clock: the M/G/1
+// moments, the M/D/1 and GI/M/1 laws, and GI/GI/1 on a lattice.
+package station
+
+import (
+	"context"
+	"errors"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/sojourn/sojourn/analytic/internal/links"
+	"github.com/sojourn/sojourn/analytic/internal/method"
+	"github.com/sojourn/sojourn/results"
+)
+
+// MG1 gives the moments of a queue with Poisson arrivals, under any discipline.
+var MG1 = links.PerStation("mg1", needPoisson, solveMG1)
+
+func needPoisson(s *links.Station) error {
+	if !s.Gaps.Exponential() {
+		return errors.New("its arrivals are not Poisson")
+	}
+	return nil
+}
+
+// pollaczekKhinchine returns the mean and the variance of the wait under FIFO.
+func pollaczekKhinchine(s *links.Station) (mean, variance float64) {
+	mean = s.Rate * s.Service.Moment(2) / (2 * (1 - s.Load))
+	return mean, mean*mean + s.Rate*s.Service.Moment(3)/(3*(1-s.Load))
+}
+
+func solveMG1(_ context.Context, n *links.Network, stations []*links.Station, out *method.Output) error {
+	var infinite links.Reasons
+	for _, s := range stations {
+		switch mean, variance := pollaczekKhinchine(s); {
+		case math.IsInf(mean, 1):
+			infinite.Add("at queue %q the mean wait is infinite, because the service time has no variance", s.Name)
+			continue
+		case math.IsInf(variance, 1):
+			infinite.Add("at queue %q the variance of the wait is infinite, because the service time has no third moment", s.Name)
+		}
+		q := newMG1(n, s)
+		for _, v := range s.Views {
+			q.report(v, out)
+		}
+		if !s.Line {
+			q.reportPaths(out)
+		}
+	}
+	if err := infinite.Err(); err != nil {
+		out.Note(results.Warning, "%v; no simulation will settle on a value for it", err)
+	}
+	return nil
+}
+
+type mg1 struct {
+	*links.Station
+	net        *links.Network
+	waitByRank map[int]float64
+	wait       float64 // over all flows
+}
+
+// newMG1 finds the mean waits by Cobham's formula, which with one rank is that
+// of Pollaczek and Khinchine.
+func newMG1(n *links.Network, s *links.Station) *mg1 {
+	q := &mg1{Station: s, net: n, waitByRank: map[int]float64{}}
+	loads, rates := map[int]float64{}, map[int]float64{}
+	for _, v := range n.Visits[s.Queue] {
+		loads[q.rank(v)] += n.Rate[v.Flow] * n.MeanService(s.Queue, v.Flow)
+		rates[q.rank(v)] += n.Rate[v.Flow]
+	}
+	residual, free := s.Rate*s.Service.Moment(2)/2, 1.0
+	for _, rank := range slices.Sorted(maps.Keys(loads)) {
+		q.waitByRank[rank] = residual / (free * (free - loads[rank]))
+		q.wait += q.waitByRank[rank] * rates[rank] / s.Rate
+		free -= loads[rank]
+	}
+	return q
+}
+
+func (q *mg1) rank(v method.Visit) int {
+	if q.InOrder {
+		return 0
+	}
+	return links.Rank(q.net.Problem, q.Queue, v)
+}
+
+func (q *mg1) report(v links.View, out *method.Output) {
+	wait := q.wait
+	if v.Flow != "" {
+		wait = q.waitByRank[q.rank(v.Visit)]
+	}
+	delay := wait + v.Service.Mean()
+	out.Stat(v.Series(results.Wait), results.Mean, results.Exact, wait)
+	out.Stat(v.Series(results.Delay), results.Mean, results.Exact, delay+v.Shift)
+	if v.Queue != "" {
+		out.Stat(v.Series(results.Occupancy), results.Mean, results.Exact, v.Rate*delay)
+	}
+	if len(q.waitByRank) > 1 {
+		return
+	}
+	_, variance := pollaczekKhinchine(q.Station)
+	// Under FIFO a packet leaves behind those that came during its delay. LIFO
+	// holds the same number in all, though not of each flow.
+	if v.Queue != "" && (q.InOrder || v.Flow == "") {
+		out.Stat(v.Series(results.Occupancy), results.Variance, results.Exact, v.Rate*delay+v.Rate*v.Rate*(variance+v.Service.Variance()))
+	}
+	if !q.InOrder {
+		variance = (variance+wait*wait)/(1-q.Load) - wait*wait
+	}
+	out.Stat(v.Series(results.Wait), results.Variance, results.Exact, variance)
+	out.Stat(v.Series(results.Delay), results.Variance, results.Exact, variance+v.Service.Variance())
+}
+
+// reportPaths adds the end-to-end means of the flows that end here after
+// crossing product-form queues.
+func (q *mg1) reportPaths(out *method.Output) {
+	n := q.net
+	for _, v := range n.Visits[q.Queue] {
+		if v.Hop == 0 || links.Next(n.Problem, v) >= 0 {
+			continue
+		}
+		wait, rest := q.waitByRank[q.rank(v)], 0.0
+		for _, at := range n.Route[v.Flow] {
+			service := n.MeanService(at, v.Flow)
+			if rest += service + n.Queues[at].Propagation; at != q.Queue {
+				wait += service * n.Load[at] / (1 - n.Load[at])
+			}
+		}
+		path := links.View{Flow: n.Flows[v.Flow].Name}
+		out.Stat(path.Series(results.Wait), results.Mean, results.Exact, wait)
+		out.Stat(path.Series(results.Delay), results.Mean, results.Exact, wait+rest)
+	}
+}
