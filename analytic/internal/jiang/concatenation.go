@@ -1,0 +1,221 @@
+package jiang
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/sojourn/sojourn/analytic/discrete"
+	"github.com/sojourn/sojourn/analytic/internal/links"
+	"github.com/sojourn/sojourn/analytic/internal/method"
+	"github.com/sojourn/sojourn/analytic/internal/search"
+	"github.com/sojourn/sojourn/results"
+	"github.com/sojourn/sojourn/scenarios"
+)
+
+// concatenation bounds a flow's end-to-end wait on the slotted clock.
+//
+// It applies Boole's and Chernoff's inequalities to the min-plus principle for
+// tandems, Jiang's (53), as in Fidler, "An End-to-End Probabilistic Network
+// Calculus with Moment Generating Functions". Set each queue's clock back by
+// its distance from the start, so that forwarding takes no time. If a packet
+// waits x slots or more in all, then going back from the last queue there are
+// adjoining periods, one for each queue, in which that queue is always busy.
+// All that they serve has arrived within them, and each cross flow counts once
+// however many queues it shares. Summing over the lengths of the periods gives
+//
+//	P(wait ≥ x) ≤ E[exp(θ·place)] · exp(−r·x) · Π 1/(1 − exp(cⱼ − θ + r))
+//
+// over the queues j of the path, where cⱼ is the cumulant at θ of the cross
+// traffic of j, and r is at least that of the flow itself. A queue that only
+// feeds the path with cross traffic adds a factor with r = 0.
+var concatenation = method.Method{Name: "concatenation", Applies: anyPath, Solve: solvePaths}
+
+// Limits on the work of the method.
+const (
+	maxPathWork = 60_000 // in the units of path.work
+	maxSearched = 2_000_000
+)
+
+// A path is a flow's route and all that feeds it.
+type path struct {
+	hops    int
+	batches []discrete.Dist // the different laws of the flows in these queues
+	own     int             // index in batches
+	cross   [][]int         // by queue: an index in batches for each other flow
+	place   discrete.Dist
+	work    int // for one θ, in evaluations of a logarithm or an exponential
+}
+
+// A finder finds paths.
+type finder struct {
+	*method.Problem
+	previous [][]int
+	faults   []error // by queue
+	searched int     // queues so far
+}
+
+func newFinder(p *method.Problem) *finder {
+	f := &finder{Problem: p, previous: links.Invert(links.Successors(p)), faults: make([]error, len(p.Queues))}
+	for q := range p.Queues {
+		f.faults[q] = independentSlots(p, q)
+	}
+	return f
+}
+
+// candidates lists the flows that meet more than one queue's worth of traffic, longest first.
+func (f *finder) candidates() []int {
+	var flows []int
+	for i, route := range f.Route {
+		if len(f.previous[route[len(route)-1]]) > 0 && f.Flows[i].Rate() > 0 {
+			flows = append(flows, i)
+		}
+	}
+	slices.SortStableFunc(flows, func(a, b int) int { return cmp.Compare(len(f.Route[b]), len(f.Route[a])) })
+	return flows
+}
+
+// feeders returns the flow's route and then the other queues upstream of its
+// end. They must form a tree, or the same packets would be counted twice.
+func (f *finder) feeders(flow int) ([]int, error) {
+	route := f.Route[flow]
+	queues, seen := slices.Clone(route), map[int]bool{}
+	for _, q := range route {
+		if seen[q] = true; f.Queues[q].Discipline == scenarios.LIFO {
+			return nil, fmt.Errorf("queue %q is last in, first out", f.Queues[q].Name)
+		}
+	}
+	for i := 0; i < len(queues); i++ {
+		if err := f.faults[queues[i]]; err != nil {
+			return nil, err
+		}
+		if f.searched++; f.searched > maxSearched {
+			return nil, errors.New("the network upstream of it is too large to search")
+		}
+		for _, q := range f.previous[queues[i]] {
+			switch {
+			case i > 0 && i < len(route) && q == route[i-1]:
+			case seen[q]:
+				return nil, fmt.Errorf("traffic from queue %q reaches its path by two ways", f.Queues[q].Name)
+			default:
+				seen[q] = true
+				queues = append(queues, q)
+			}
+		}
+	}
+	return queues, nil
+}
+
+func anyPath(p *method.Problem) error {
+	f := newFinder(p)
+	var left links.Reasons
+	for _, flow := range f.candidates() {
+		_, err := f.feeders(flow)
+		if err == nil {
+			return nil
+		}
+		left.Add("flow %q: %w", p.Flows[flow].Name, err)
+	}
+	return cmp.Or(left.Err(), errors.New("no flow crosses more than one queue"))
+}
+
+func solvePaths(ctx context.Context, p *method.Problem, out *method.Output) error {
+	f := newFinder(p)
+	var left links.Reasons
+	flows, work := f.candidates(), 0
+	for i, flow := range flows {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		if work > maxPathWork {
+			out.Note(results.Info, "given for the %d longest of %d flows", i, len(flows))
+			break
+		}
+		queues, err := f.feeders(flow)
+		if err != nil {
+			left.Add("flow %q: %w", p.Flows[flow].Name, err)
+			continue
+		}
+		path := newPath(p, flow, queues)
+		work += path.work
+		reportWait(out, p.Flows[flow].Name, "", newBound(path.family(), true), path.hops)
+	}
+	left.Note(out)
+	return nil
+}
+
+func newPath(p *method.Problem, flow int, queues []int) *path {
+	t := &path{hops: len(p.Route[flow]), cross: make([][]int, len(queues)), place: place(batchOf(&p.Flows[flow]))}
+	byFlow, byLaw := map[int]int{}, map[string]int{}
+	index := func(flow int) int {
+		if _, ok := byFlow[flow]; !ok {
+			law := fmt.Sprintf("%#v", p.Flows[flow].Batch)
+			if _, ok := byLaw[law]; !ok {
+				byLaw[law] = len(t.batches)
+				t.batches = append(t.batches, batchOf(&p.Flows[flow]))
+				t.work += t.batches[byLaw[law]].Max()
+			}
+			byFlow[flow] = byLaw[law]
+		}
+		return byFlow[flow]
+	}
+	t.own = index(flow)
+	for i, q := range queues {
+		for _, v := range p.Visits[q] {
+			if v.Flow != flow {
+				t.cross[i] = append(t.cross[i], index(v.Flow))
+			}
+		}
+		t.work += 2 + len(t.cross[i])/8
+	}
+	t.work += 40 * t.hops
+	return t
+}
+
+// slack returns the flow's own cumulant and, for each queue, θ less the
+// cumulant of its cross traffic. It reports whether every sum converges at θ.
+func (t *path) slack(theta float64) (own float64, slack []float64, ok bool) {
+	cumulants := make([]float64, len(t.batches))
+	for i, batch := range t.batches {
+		cumulants[i] = cumulant(batch, theta)
+	}
+	own, slack = cumulants[t.own], make([]float64, len(t.cross))
+	for i, flows := range t.cross {
+		slack[i] = theta
+		for _, batch := range flows {
+			slack[i] -= cumulants[batch]
+		}
+	}
+	return own, slack, slices.Min(slack) > 0 && slices.Min(slack[:t.hops]) > own
+}
+
+// family has a line for each θ and r.
+func (t *path) family() family {
+	// Past 50, where nothing ever waits, a greater θ gains nothing.
+	limit := search.Last(0, 50, func(theta float64) bool {
+		_, _, ok := t.slack(theta)
+		return ok
+	})
+	return func(cost func(line) float64) float64 {
+		return search.Minimum(0, limit, func(theta float64) float64 {
+			own, slack, ok := t.slack(theta)
+			if !ok {
+				return math.Inf(1)
+			}
+			fixed := cumulant(t.place, theta)
+			for _, s := range slack[t.hops:] {
+				fixed += logGeometricSum(-s)
+			}
+			return search.Minimum(own, slices.Min(slack[:t.hops]), func(r float64) float64 {
+				logFactor := fixed
+				for _, s := range slack[:t.hops] {
+					logFactor += logGeometricSum(r - s)
+				}
+				return cost(line{logFactor, r})
+			})
+		})
+	}
+}
