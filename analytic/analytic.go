@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/sojourn/sojourn/analytic/internal/method"
 	"github.com/sojourn/sojourn/results"
@@ -59,7 +60,7 @@ func Solve(ctx context.Context, s *scenarios.Scenario, opts Options) (*Solution,
 	}
 
 	problem := method.NewProblem(s, opts.Quantiles, opts.Tail, opts.MaxStates)
-	methods := slottedMethods
+	methods := slices.Concat(slottedMethods, slottedBounds)
 	if s.Clock == scenarios.Continuous {
 		methods = continuousMethods
 	}

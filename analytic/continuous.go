@@ -1,20 +1,40 @@
 package analytic
 
 import (
+	"slices"
+
 	"github.com/sojourn/sojourn/analytic/internal/chen"
+	"github.com/sojourn/sojourn/analytic/internal/fixedtree"
+	"github.com/sojourn/sojourn/analytic/internal/jiang"
 	"github.com/sojourn/sojourn/analytic/internal/links"
 	"github.com/sojourn/sojourn/analytic/internal/method"
+	"github.com/sojourn/sojourn/analytic/internal/station"
+	"github.com/sojourn/sojourn/analytic/internal/worstcase"
 	"github.com/sojourn/sojourn/analytic/phase"
 	"github.com/sojourn/sojourn/scenarios"
 )
 
 // continuousMethods are tried in order.
-var continuousMethods = []method.Method{
-	links.Utilization,
-	chen.MM1,
-	chen.Kept,
-	chen.Redrawn,
-}
+var continuousMethods = slices.Concat(
+	[]method.Method{
+		links.Utilization,
+		station.MG1,
+		station.MD1,
+		station.GIM1,
+		station.GIGI1,
+		fixedtree.Exact,
+		chen.MM1,
+		chen.Kept,
+		chen.Redrawn,
+		worstcase.Method,
+		fixedtree.LeakyBucket,
+		fixedtree.Bound,
+	},
+	jiang.Continuous(),
+)
+
+// slottedBounds follow slottedMethods.
+var slottedBounds = jiang.Slotted()
 
 // ChenLaws returns, in the order of s.Flows, the laws of the end-to-end delay
 // behind the methods chen-kept and chen-redrawn. Unlike rows, they have densities.
