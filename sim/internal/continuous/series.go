@@ -17,8 +17,7 @@ type binning struct {
 }
 
 func (b binning) bin(ticks int64) int {
-	cells := uint64(ticks-b.offset+1<<(b.cell&63)-1) >> (b.cell & 63)
-	return tally.Grid{Bits: b.bits}.Bin(cells)
+	return tally.Grid{Bits: b.bits}.Bin(uint64(ticks-b.offset+1<<(b.cell&63)-1) >> (b.cell & 63))
 }
 
 // A series counts durations.
@@ -55,13 +54,8 @@ func (s *series) add(ticks int64) {
 		s.bins = extend(s.bins, bin)
 	}
 	s.bins[bin]++
-	if len(s.limits) > 0 {
-		s.countTail(ticks)
-	}
-}
-
-func (s *series) countTail(ticks int64) {
-	if passed, _ := slices.BinarySearch(s.limits, ticks); passed > 0 {
+	if len(s.limits) > 0 && ticks > s.limits[0] {
+		passed, _ := slices.BinarySearch(s.limits, ticks)
 		s.beyond[passed-1]++
 	}
 }
