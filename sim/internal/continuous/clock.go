@@ -20,7 +20,7 @@ func before(a, b int64) bool { return a-b < 0 }
 // round turns a duration into whole ticks. One that is too long becomes horizon + 1.
 func round(ticks float64) int64 {
 	if ticks < float64(horizon) {
-		return int64(ticks + 0.5)
+		return int64(float64(ticks) + 0.5) // the conversion forbids a fused operation
 	}
 	return horizon + 1
 }

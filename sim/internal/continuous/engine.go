@@ -2,7 +2,7 @@
 //
 // Time is counted in whole ticks (clock.go). The sources hand out their
 // packets one frame of time after another (traffic.go), an engine moves them
-// through the queues (plain.go), and a meter counts what it sees (meter.go).
+// through the queues (plain.go or fast.go), and a meter counts what it sees (meter.go).
 package continuous
 
 import (
@@ -30,6 +30,7 @@ const (
 type Engine struct {
 	net    *network
 	layout *layout
+	wiring *wiring // nil where the fast engine does not apply
 }
 
 // New prepares a valid scenario on the continuous clock.
@@ -45,7 +46,11 @@ func New(s *scenarios.Scenario) (*Engine, error) {
 		return nil, fmt.Errorf("the links would hold about %.3g packets at once, and the limit is %d; shorten the propagation times or lower the traffic",
 			net.inFlight, maxInFlight)
 	}
-	return &Engine{net: net, layout: newLayout(net)}, nil
+	e := &Engine{net: net, layout: newLayout(net)}
+	if fastApplies(net) {
+		e.wiring = newWiring(net)
+	}
+	return e, nil
 }
 
 // A mover takes packets through the queues and tells a meter what happens.
@@ -68,7 +73,10 @@ func (e *Engine) Run(ctx context.Context, plan tally.Plan) (*tally.Run, error) {
 			len(plan.Tail), maxTailCounts/e.layout.histograms)
 	}
 	m := newMeter(e.net, e.layout, plan.Tail)
-	return e.play(ctx, plan, m, newPlain(e.net, m, plan))
+	if e.wiring == nil || plan.Plain || plan.Observe != nil {
+		return e.play(ctx, plan, m, newPlain(e.net, m, plan))
+	}
+	return e.play(ctx, plan, m, newFast(e.net, e.wiring, m, plan))
 }
 
 // play runs frames until the measured packets have left, or patience runs out.

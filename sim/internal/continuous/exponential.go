@@ -39,7 +39,7 @@ func fillExponential(s *random.Stream, dst []float64, mean float64) {
 	// The words are made where their draws will go.
 	words := unsafe.Slice((*uint64)(unsafe.Pointer(unsafe.SliceData(dst))), len(dst))
 	s.Fill(words)
-	for i, word := range words {
-		dst[i] = mean * exponential(word)
+	for i := exponentialsVector(dst, mean); i < len(dst); i++ {
+		dst[i] = mean * exponential(words[i])
 	}
 }

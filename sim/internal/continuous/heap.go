@@ -49,7 +49,16 @@ type fifo[T any] struct {
 
 func (f *fifo[T]) held() []T { return f.values[f.head:] }
 
-func (f *fifo[T]) push(value T) { f.values = append(f.values, value) }
+// add returns room for n more values. To fill it field by field is much faster
+// than to append a struct, which the compiler first builds on the stack.
+func (f *fifo[T]) add(n int) []T {
+	old := len(f.values)
+	if old+n > cap(f.values) {
+		f.values = append(f.values, make([]T, n)...)
+	}
+	f.values = f.values[:old+n]
+	return f.values[old:]
+}
 
 // drop forgets the first n values.
 func (f *fifo[T]) drop(n int) {

@@ -17,7 +17,8 @@ type binning struct {
 }
 
 func (b binning) bin(ticks int64) int {
-	return tally.Grid{Bits: b.bits}.Bin(uint64(ticks-b.offset+1<<(b.cell&63)-1) >> (b.cell & 63))
+	cells := uint64(ticks-b.offset+1<<(b.cell&63)-1) >> (b.cell & 63)
+	return tally.Grid{Bits: b.bits}.Bin(cells)
 }
 
 // A series counts durations.
@@ -54,8 +55,13 @@ func (s *series) add(ticks int64) {
 		s.bins = extend(s.bins, bin)
 	}
 	s.bins[bin]++
-	if len(s.limits) > 0 && ticks > s.limits[0] {
-		passed, _ := slices.BinarySearch(s.limits, ticks)
+	if len(s.limits) > 0 {
+		s.countTail(ticks)
+	}
+}
+
+func (s *series) countTail(ticks int64) {
+	if passed, _ := slices.BinarySearch(s.limits, ticks); passed > 0 {
 		s.beyond[passed-1]++
 	}
 }

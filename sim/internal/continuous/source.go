@@ -1,9 +1,9 @@
 package continuous
 
 import (
-	"cmp"
 	"math"
 	"slices"
+	"sort"
 
 	"github.com/sojourn/sojourn/scenarios"
 	"github.com/sojourn/sojourn/sim/internal/random"
@@ -15,13 +15,13 @@ type emitter struct {
 	// periodic flows send at dawn. Others send after one gap.
 	periodic bool
 	trace    *replay
-	bucket   *bucket // full; each run takes a copy
+	bucket   *bucket // as the first packet leaves it; each run takes a copy
 }
 
 // A replay is a trace in ticks.
 type replay struct {
 	lead    int64   // from dawn to the first packet
-	gaps    []int64 // gaps[i] comes before packet i; gaps[0] closes the cycle
+	gaps    []int64 // gaps[i] follows packet i; the last closes the cycle
 	lengths []float64
 }
 
@@ -37,6 +37,7 @@ func newEmitter(f *scenarios.Flow, trace *scenarios.PacketTrace, c clock) emitte
 	}
 	if s := f.Shaper; s != nil {
 		e.bucket = &bucket{token: round(c.ticks(1 / s.Rate)), credit: round(c.ticks((s.Burst - 1) / s.Rate))}
+		e.bucket.debt = e.bucket.token
 	}
 	return e
 }
@@ -44,11 +45,11 @@ func newEmitter(f *scenarios.Flow, trace *scenarios.PacketTrace, c clock) emitte
 func newReplay(t *scenarios.PacketTrace, c clock) *replay {
 	r := &replay{lead: round(c.ticks(t.Times[0])), gaps: make([]int64, len(t.Times)), lengths: t.Lengths}
 	last := r.lead
-	for i, time := range t.Times {
+	for i, time := range t.Times[1:] {
 		at := round(c.ticks(time))
 		r.gaps[i], last = at-last, at
 	}
-	r.gaps[0] = max(r.lead+round(c.ticks(t.Period()))-last, 0)
+	r.gaps[len(r.gaps)-1] = max(r.lead+round(c.ticks(t.Period()))-last, 0)
 	return r
 }
 
@@ -116,10 +117,14 @@ func (b *bucket) shape(gap int64) int64 {
 
 // A packet is on its way to the queue of its hop, or in it.
 type packet struct {
-	at       int64 // when it reaches that queue
-	born     int64
-	waited   int64 // at the queues before
-	length   float64
+	at     int64 // when it reaches that queue
+	born   int64
+	waited int64 // at the queues before
+	length float64
+	label
+}
+
+type label struct {
 	hop      int32
 	measured bool
 }
@@ -131,8 +136,8 @@ type source struct {
 	bucket                  bucket
 	replayed                int // the place in the trace
 
-	// The block is spent up to used. Packet used is due at due, unless stuck
-	// says that its gap is beyond the horizon.
+	// The block is spent up to used; gaps[i] follows the packet of lengths[i].
+	// The next packet is due at due, unless stuck says that it is beyond the horizon.
 	gaps    []int64
 	lengths []float64
 	used    int
@@ -152,70 +157,78 @@ func (s *source) start(f *flowSpec, seed uint64, run, index int, perFrame float6
 		flow: f, gaps: make([]int64, block), lengths: make([]float64, block), quota: 4*int(perFrame) + 256,
 		gapStream: random.New(seed, run, index, forGaps), lengthStream: random.New(seed, run, index, forLengths),
 	}
+	var lead int64
+	switch {
+	case f.trace != nil:
+		lead = f.trace.lead
+	case !f.periodic:
+		f.gaps(&s.gapStream, s.lengths[:1])
+		lead = round(s.lengths[0])
+	}
+	s.due, s.stuck = dawn+lead, lead > horizon
 	if f.bucket != nil {
 		s.bucket = *f.bucket
 	}
 	s.draw()
-	switch {
-	case f.trace != nil:
-		s.gaps[0] = f.trace.lead
-	case f.periodic:
-		s.gaps[0] = 0
-	}
-	s.shape()
-	s.due, s.stuck = dawn+s.gaps[0], s.gaps[0] > horizon
 }
 
 // draw makes a new block.
 func (s *source) draw() {
+	gaps := s.gaps
 	if t := s.flow.trace; t != nil {
-		for i := range s.gaps {
-			s.gaps[i], s.lengths[i] = t.gaps[s.replayed], t.lengths[s.replayed]
+		for i := range gaps {
+			gaps[i], s.lengths[i] = t.gaps[s.replayed], t.lengths[s.replayed]
 			if s.replayed++; s.replayed == len(t.gaps) {
 				s.replayed = 0
 			}
 		}
-		return
+	} else {
+		s.flow.gaps(&s.gapStream, s.lengths)
+		for i, gap := range s.lengths[:len(gaps)] {
+			gaps[i] = round(gap)
+		}
+		s.flow.lengths(&s.lengthStream, s.lengths)
 	}
-	drawn := s.lengths[:len(s.gaps)]
-	s.flow.gaps(&s.gapStream, drawn)
-	for i, gap := range drawn {
-		s.gaps[i] = round(gap)
-	}
-	s.flow.lengths(&s.lengthStream, s.lengths)
-}
-
-func (s *source) shape() {
-	if s.flow.bucket == nil {
-		return
-	}
-	for i, gap := range s.gaps {
-		if gap <= horizon {
-			s.gaps[i] = s.bucket.shape(gap)
+	if s.flow.bucket != nil {
+		for i, gap := range gaps {
+			if gap <= horizon {
+				gaps[i] = s.bucket.shape(gap)
+			}
 		}
 	}
+	s.used = 0
 }
 
 // emit makes the packets due before end, until it holds limit of them.
 func (s *source) emit(end int64, limit int) {
 	for before(s.due, end) && len(s.packets) < limit && !s.stuck {
-		s.packets = append(s.packets, packet{at: s.due, born: s.due, length: s.lengths[s.used], hop: s.flow.first})
-		if s.used++; s.used == len(s.gaps) {
+		held, n := len(s.packets), min(len(s.gaps)-s.used, limit-len(s.packets))
+		s.packets = slices.Grow(s.packets, n)
+		n, s.due = lay(s.packets[held:held+n], s.gaps[s.used:], s.lengths[s.used:], s.flow.first, s.due, end)
+		s.packets = s.packets[:held+n]
+		s.stuck = s.gaps[s.used+n-1] > horizon
+		if s.used += n; s.used == len(s.gaps) {
 			s.draw()
-			s.shape()
-			s.used = 0
 		}
-		s.due += s.gaps[s.used]
-		s.stuck = s.gaps[s.used] > horizon
 	}
 }
 
-// countBefore counts the packets held that are due before an instant.
-func (s *source) countBefore(instant int64) int {
-	n := len(s.packets)
-	if n == 0 || before(s.packets[n-1].at, instant) {
+// lay fills room with packets, the first at due, until one would be due at end
+// or later. It returns their number, and when the next is due.
+func lay(room []packet, gaps []int64, lengths []float64, hop int32, due, end int64) (n int, next int64) {
+	gaps, lengths = gaps[:len(room)], lengths[:len(room)]
+	for ; n < len(room) && before(due, end); n++ {
+		p := &room[n]
+		p.at, p.born, p.waited, p.length, p.hop = due, due, 0, lengths[n], hop
+		due += gaps[n]
+	}
+	return n, due
+}
+
+// countBefore counts the packets, in order of time, that are due before an instant.
+func countBefore(packets []packet, instant int64) int {
+	if n := len(packets); n == 0 || before(packets[n-1].at, instant) {
 		return n
 	}
-	n, _ = slices.BinarySearchFunc(s.packets, instant, func(p packet, instant int64) int { return cmp.Compare(p.at-instant, 0) })
-	return n
+	return sort.Search(len(packets), func(i int) bool { return !before(packets[i].at, instant) })
 }

@@ -33,7 +33,7 @@ type traffic struct {
 func framePackets(n *network) float64 {
 	parts := float64(len(n.flows) + len(n.queues))
 	services := max(1<<19, 16*parts)
-	return min(max(1024, 8*parts), services*n.rate/n.hopRate)
+	return min(max(2048, 8*parts), services*n.rate/n.hopRate)
 }
 
 func newTraffic(n *network, plan tally.Plan) *traffic {
@@ -96,7 +96,7 @@ func (t *traffic) emitUntil(end int64) {
 
 func (t *traffic) countBefore(instant int64) (n int64) {
 	for i := range t.sources {
-		n += int64(t.sources[i].countBefore(instant))
+		n += int64(countBefore(t.sources[i].packets, instant))
 	}
 	return n
 }
@@ -129,7 +129,7 @@ func (t *traffic) take() error {
 		if s.stuck {
 			return t.net.horizonError(fmt.Sprintf("a gap between packets of flow %q", s.flow.name))
 		}
-		s.taken = s.countBefore(f.end)
+		s.taken = countBefore(s.packets, f.end)
 		births := s.packets[:s.taken]
 		f.births[i] = births
 		t.born += int64(len(births))

@@ -10,7 +10,6 @@ import (
 func BenchmarkRun(b *testing.B) {
 	shuffled := tandemGeom()
 	shuffled.Ties = scenarios.Random
-	onOff := scenarios.OnOff{MeanOn: 10, MeanOff: 30, Batch: poisson(1.6)}
 	for _, c := range []struct {
 		name     string
 		scenario *scenarios.Scenario

@@ -20,7 +20,7 @@ func TestMeansAgreeWithTheory(t *testing.T) {
 	oneSeat.Queues[0].Buffer = 1
 	shuffled := build(scenarios.FIFO, along("a", poisson(0.1)), along("a", poisson(0.5)))
 	shuffled.Ties = scenarios.Random
-	onOff := scenarios.OnOff{MeanOn: 10, MeanOff: 20, Batch: scenarios.Bernoulli{P: 1, Size: 2}}
+	bursts := scenarios.OnOff{MeanOn: 10, MeanOff: 20, Batch: scenarios.Bernoulli{P: 1, Size: 2}}
 	to := func(quantity results.Quantity, queue, destination string) results.Series {
 		return results.Series{Quantity: quantity, Queue: queue, Destination: destination}
 	}
@@ -37,7 +37,7 @@ func TestMeansAgreeWithTheory(t *testing.T) {
 		"random ties favour no flow": {shuffled, map[results.Series]float64{
 			of(results.Delay, "f0", "a"): poissonQueue(0.6) / 0.6, of(results.Delay, "f1", "a"): poissonQueue(0.6) / 0.6,
 		}},
-		"on-off": {build(scenarios.FIFO, along("a", onOff)), map[results.Series]float64{
+		"on-off": {build(scenarios.FIFO, along("a", bursts)), map[results.Series]float64{
 			of(results.Occupancy, "", "a"): 13, of(results.Wait, "f0", "a"): 18.5,
 		}},
 		"tandem": {tandemGeom(), map[results.Series]float64{

@@ -1,0 +1,182 @@
+package render
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/olekukonko/tablewriter"
+	"github.com/olekukonko/tablewriter/pkg/twwidth"
+	"github.com/olekukonko/tablewriter/renderer"
+	"github.com/olekukonko/tablewriter/tw"
+)
+
+const (
+	pageWidth = 100
+	gap       = 2 // between columns
+)
+
+type textStyle struct{}
+
+func (textStyle) title(text string) string     { return fold(text, pageWidth) }
+func (textStyle) heading(text string) string   { return fold(text, pageWidth) }
+func (textStyle) paragraph(text string) string { return fold(text, pageWidth) }
+
+func (textStyle) table(t *Table) (string, error) {
+	var parts []string
+	for _, part := range t.narrowed().split() {
+		text, err := draw(part, renderer.NewBlueprint(tw.Rendition{
+			Borders: tw.BorderNone,
+			Symbols: tw.NewSymbolCustom("rule").WithRow("─").WithColumn(" ").WithCenter(" "),
+			Settings: tw.Settings{
+				Separators: tw.Separators{BetweenColumns: tw.On},
+				Lines:      tw.Lines{ShowHeaderLine: tw.On},
+			},
+		}), tw.Padding{Right: " ", Overwrite: true})
+		if err != nil {
+			return "", err
+		}
+		parts = append(parts, text)
+	}
+	return strings.Join(parts, "\n\n"), nil
+}
+
+// draw lays out a table, with tablewriter's rewriting of cells turned off.
+func draw(t *Table, r tw.Renderer, padding tw.Padding) (string, error) {
+	aligned := tw.CellAlignment{PerColumn: slices.Repeat([]tw.Align{tw.AlignLeft}, len(t.Header))}
+	for i := range t.Header {
+		if t.IsFigure(i) {
+			aligned.PerColumn[i] = tw.AlignRight
+		}
+	}
+	var out strings.Builder
+	table := tablewriter.NewTable(&out, tablewriter.WithRenderer(r), tablewriter.WithPadding(padding),
+		tablewriter.WithHeaderAutoFormat(tw.Off), tablewriter.WithHeaderAutoWrap(tw.WrapNone), tablewriter.WithRowAutoWrap(tw.WrapNone),
+		tablewriter.WithHeaderAlignmentConfig(aligned), tablewriter.WithRowAlignmentConfig(aligned))
+	table.Header(t.Header)
+	if err := table.Bulk(t.Rows); err != nil {
+		return "", err
+	}
+	if err := table.Render(); err != nil {
+		return "", err
+	}
+	lines := strings.Split(strings.TrimRight(out.String(), "\n"), "\n")
+	for i, line := range lines {
+		lines[i] = strings.TrimRight(line, " ")
+	}
+	return strings.Join(lines, "\n"), nil
+}
+
+func (t *Table) widths() []int {
+	widths := make([]int, len(t.Header))
+	for _, row := range append([][]string{t.Header}, t.Rows...) {
+		for i, cell := range row {
+			for line := range strings.SplitSeq(cell, "\n") {
+				widths[i] = max(widths[i], twwidth.Width(line))
+			}
+		}
+	}
+	return widths
+}
+
+// narrowed folds the widest columns of words until they leave room for the widest figure.
+func (t *Table) narrowed() *Table {
+	widths := t.widths()
+	limits := slices.Clone(widths)
+	for {
+		words, figure, widest := 0, 0, -1
+		for i, w := range limits {
+			if t.IsFigure(i) {
+				figure = max(figure, w+gap)
+				continue
+			}
+			if words += w + gap; widest < 0 || w > limits[widest] {
+				widest = i
+			}
+		}
+		if words+figure-gap <= pageWidth || widest < 0 || limits[widest] <= 8 {
+			break
+		}
+		limits[widest]--
+	}
+	c := t.mapped(func(cell string) string { return cell })
+	for _, row := range append([][]string{c.Header}, c.Rows...) {
+		for i := range row {
+			if limits[i] < widths[i] {
+				row[i] = fold(row[i], limits[i])
+			}
+		}
+	}
+	return c
+}
+
+// split deals the figures out to as many tables as it takes to fit the page.
+func (t *Table) split() []*Table {
+	widths := t.widths()
+	end := len(t.Header) - t.Remarks
+	room := pageWidth + gap
+	for i, w := range widths {
+		if !t.IsFigure(i) {
+			room -= w + gap
+		}
+	}
+	var parts []*Table
+	from, used := t.Labels, 0
+	for i := t.Labels; i < end; i++ {
+		if used += widths[i] + gap; used > room && i > from {
+			parts = append(parts, t.part(from, i))
+			from, used = i, widths[i]+gap
+		}
+	}
+	if parts == nil {
+		return []*Table{t}
+	}
+	return append(parts, t.part(from, end))
+}
+
+// part keeps some of the figures. A row that has none of them is left out, and
+// hands its labels down to the blanks beneath them.
+func (t *Table) part(from, to int) *Table {
+	pick := func(row []string) []string {
+		return slices.Concat(row[:t.Labels], row[from:to], row[len(row)-t.Remarks:])
+	}
+	part := &Table{Header: pick(t.Header), Labels: t.Labels, Remarks: t.Remarks}
+	owed := make([]string, t.Labels)
+	for _, row := range t.Rows {
+		for i, label := range row[:t.Labels] {
+			if label != "" {
+				owed[i] = label
+			}
+		}
+		if strings.Join(row[from:to], "") != "" {
+			kept := pick(row)
+			copy(kept, owed)
+			clear(owed)
+			part.Rows = append(part.Rows, kept)
+		}
+	}
+	return part
+}
+
+// fold breaks text into lines of at most width, inside a word if it must.
+func fold(text string, width int) string {
+	var out strings.Builder
+	used := 0
+	for _, word := range strings.Fields(text) {
+		if used > 0 && used+1+twwidth.Width(word) > width {
+			out.WriteByte('\n')
+			used = 0
+		} else if used > 0 {
+			out.WriteByte(' ')
+			used++
+		}
+		for _, r := range word {
+			w := twwidth.Width(string(r))
+			if used += w; used > width {
+				out.WriteByte('\n')
+				used = w
+			}
+			out.WriteRune(r)
+		}
+	}
+	return out.String()
+}

@@ -1,0 +1,100 @@
+package continuous
+
+import (
+	"math"
+	"slices"
+)
+
+const (
+	// columnSize bounds the durations given to summarizeVector, and columnLimit
+	// their size, so that its sums cannot overflow and its floats are exact.
+	columnSize  = 1024
+	columnLimit = 1 << 51
+	// halfBits splits a duration into halves whose products fit in a word.
+	halfBits = 26
+)
+
+// A summary is what summarizeVector finds in a column of durations, in each of four vector lanes.
+type summary struct {
+	// union has every bit that is set in a duration.
+	union, min, max, sum [4]int64
+	// The sums of the products of the durations' halves.
+	lowLow, lowHigh, highHigh [4]uint64
+}
+
+// addAll does what add would do for each duration. It takes bins for scratch.
+func (s *series) addAll(ticks []int64, bins *[columnSize]int64) {
+	for len(ticks) > 0 {
+		n := min(len(ticks), columnSize)
+		if n >= 16 && s.addColumn(ticks[:n&^3], bins) {
+			n &^= 3
+		} else {
+			for _, t := range ticks[:n] {
+				s.add(t)
+			}
+		}
+		ticks = ticks[n:]
+	}
+}
+
+// addColumn adds a multiple of four durations, unless the processor or their size forbids it.
+func (s *series) addColumn(ticks []int64, bins *[columnSize]int64) bool {
+	// A float's exponent and leading bits are a bin number from knee up. Below
+	// it, adding knee gives the same; x + max(x, knee) serves for both.
+	var c summary
+	knee, shift := float64(uint64(1)<<(s.cell+s.bits)), 52-uint64(s.bits)
+	if knee >= columnLimit || !summarizeVector(&c, ticks, bins, float64(s.offset)+0.5, knee, shift, math.Float64bits(knee)>>shift-1) ||
+		c.union[0]|c.union[1]|c.union[2]|c.union[3] >= columnLimit {
+		return false
+	}
+	total := func(lanes *[4]uint64) uint64 { return lanes[0] + lanes[1] + lanes[2] + lanes[3] }
+	lowHigh, highHigh := total(&c.lowHigh), total(&c.highHigh)
+	s.count += uint64(len(ticks))
+	s.sum.add(uint64(c.sum[0] + c.sum[1] + c.sum[2] + c.sum[3]))
+	s.squares.addWide(0, total(&c.lowLow))
+	s.squares.addWide(lowHigh>>(64-halfBits-1), lowHigh<<(halfBits+1))
+	s.squares.addWide(highHigh>>(64-2*halfBits), highHigh<<(2*halfBits))
+	if s.bits == 0 {
+		return true
+	}
+	least, most := slices.Min(c.min[:]), slices.Max(c.max[:])
+	s.min, s.max = min(s.min, least), max(s.max, most)
+	if top := s.bin(most); top >= len(s.bins) {
+		s.bins = extend(s.bins, top)
+	}
+	countBins(s.bins, bins[:len(ticks)])
+	s.countTails(ticks, most)
+	return true
+}
+
+func countBins(counts []uint64, bins []int64) {
+	for _, bin := range bins {
+		counts[bin]++
+	}
+}
+
+// countTails counts a column, whose greatest duration is most, against the limits.
+func (s *series) countTails(ticks []int64, most int64) {
+	passed, _ := slices.BinarySearch(s.limits, most)
+	if passed > 32 {
+		for _, t := range ticks {
+			s.countTail(t)
+		}
+		return
+	}
+	var further uint64
+	for i, limit := range slices.Backward(s.limits[:passed]) {
+		above := countAbove(ticks, limit)
+		s.beyond[i] += above - further
+		further = above
+	}
+}
+
+// countAbove takes a multiple of four durations.
+func countAbove(ticks []int64, limit int64) (n uint64) {
+	above := func(t int64) uint64 { return uint64(limit-t) >> 63 }
+	for ; len(ticks) >= 4; ticks = ticks[4:] {
+		n += above(ticks[0]) + above(ticks[1]) + above(ticks[2]) + above(ticks[3])
+	}
+	return n
+}

@@ -1,0 +1,146 @@
+package continuous
+
+import (
+	"context"
+	"flag"
+	"fmt"
+	"os"
+	"reflect"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+	"pgregory.net/rapid"
+
+	sc "github.com/sojourn/sojourn/scenarios"
+	"github.com/sojourn/sojourn/sim/internal/tally"
+)
+
+func TestMain(m *testing.M) {
+	if flag.Set("rapid.seed", "1") != nil || flag.Set("rapid.nofailfile", "true") != nil {
+		os.Exit(2)
+	}
+	os.Exit(m.Run())
+}
+
+// lawOf draws a law of about the mean. Half are on a lattice, where ties are common.
+func lawOf(t *rapid.T, mean, scale float64) sc.Law {
+	mean *= scale
+	laws := []sc.Law{
+		sc.Constant{Value: mean}, sc.Exponential{Mean: mean},
+		sc.Discrete{Values: []float64{mean / 2, mean, 2 * mean}, P: []float64{0.5, 0.25, 0.25}},
+		sc.Uniform{Min: 0, Max: 2 * mean}, sc.Erlang{K: 3, Mean: mean}, sc.Lognormal{Mean: mean, SD: mean}, sc.Pareto{Shape: 2.5, Mean: mean},
+		sc.Hyperexponential{P: []float64{0.8, 0.2}, Means: []float64{mean / 2, 3 * mean}},
+	}
+	return laws[rapid.SampledFrom([]int{0, 0, 0, 2, 2, 2, 1, 1, 3, 4, 5, 6, 7}).Draw(t, "law")]
+}
+
+// randomNetwork draws a network, and returns it with its times in each of the scales.
+func randomNetwork(t *rapid.T, disciplines []sc.Discipline, scales ...float64) []*sc.Scenario {
+	var all []*sc.Scenario
+	seed := rapid.IntRange(0, 1<<30).Draw(t, "network")
+	for _, scale := range scales {
+		all = append(all, networks(disciplines, scale).Example(seed))
+	}
+	return all
+}
+
+func networks(disciplines []sc.Discipline, scale float64) *rapid.Generator[*sc.Scenario] {
+	return rapid.Custom(func(t *rapid.T) *sc.Scenario {
+		pick := func(label string, values ...float64) float64 { return rapid.SampledFrom(values).Draw(t, label) }
+		s := scenario(nil)
+		s.Lengths = sc.Lengths(pick("lengths", 0, 0, 1))
+		var names []string
+		for q := range rapid.IntRange(1, 5).Draw(t, "queues") {
+			queue := sc.Queue{
+				Name: fmt.Sprint("q", q), Discipline: rapid.SampledFrom(disciplines).Draw(t, "discipline"),
+				Buffer: int(pick("buffer", 0, 0, 1, 2, 5)), Rate: pick("rate", 1, 2, 3) / scale, Propagation: pick("propagation", 0, 0, 1, 700) * scale,
+			}
+			if pick("own service", 0, 0, 0, 1) > 0 {
+				queue.Rate, queue.Service = 0, lawOf(t, 1, scale)
+			}
+			s.Queues, names = append(s.Queues, queue), append(names, queue.Name)
+		}
+		for f := range rapid.IntRange(1, 5).Draw(t, "flows") {
+			gap := pick("gap", 2, 3, 4, 6)
+			flow := sc.Flow{Name: fmt.Sprint("f", f), Priority: int(pick("priority", 0, 1, 2))}
+			flow.Path = rapid.Permutation(names).Draw(t, "path")[:len(names)-rapid.IntRange(0, len(names)-1).Draw(t, "skipped")]
+			if pick("trace", 0, 0, 0, 1) > 0 {
+				flow.Trace = &sc.PacketTrace{Times: []float64{scale, scale, 2 * gap * scale}, Lengths: []float64{1, 2, 0.5}, Repeat: 3 * gap * scale}
+			} else {
+				flow.Interarrival, flow.Length = lawOf(t, gap, scale), lawOf(t, 1, 1)
+			}
+			if pick("shaper", 0, 0, 0, 1) > 0 {
+				flow.Shaper = &sc.Shaper{Rate: 1 / (3 * scale), Burst: pick("burst", 1, 2.5)}
+			}
+			s.Flows = append(s.Flows, flow)
+		}
+		return s
+	})
+}
+
+func randomPlan(t *rapid.T) tally.Plan {
+	return tally.Plan{
+		Seed: rapid.Uint64().Draw(t, "seed"), Tail: []float64{-1, 0, 1, 2.5, 703},
+		Warmup: rapid.SampledFrom([]int64{0, 1, 7, 1500}).Draw(t, "warmup"), Length: rapid.SampledFrom([]int64{3000, 3001, 200, 1}).Draw(t, "length"),
+	}
+}
+
+func plainly(plan tally.Plan) tally.Plan {
+	plan.Plain = true
+	return plan
+}
+
+func TestEnginesAgreeToTheBit(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		s, plan := networks([]sc.Discipline{sc.FIFO}, 1).Draw(t, "network"), randomPlan(t)
+		if engineFor(t, s).wiring == nil {
+			t.Fatal("the fast engine does not apply")
+		}
+		if plain, fast := run(t, s, plainly(plan)), run(t, s, plan); !reflect.DeepEqual(plain, fast) {
+			t.Fatal(cmp.Diff(plain, fast))
+		}
+	})
+}
+
+// These reach what small networks do not: series with moments only, and frames
+// too long for one merge's keys, with durations too long for the vector kernel.
+func TestEnginesAgreeOnExtremes(t *testing.T) {
+	length := sc.Exponential{Mean: 1000}
+	sparse := scenario([]sc.Queue{{Name: "A", Rate: 1e11, Propagation: 3}, {Name: "B", Rate: 1e4}},
+		poisson("f", 1, length, "A", "B"), poisson("g", 1, length, "B", "A"), poisson("h", 1e-3, length, "A"))
+	for _, s := range []*sc.Scenario{threeTiers(1e-3), sparse} {
+		plan := tally.Plan{Warmup: 100, Length: 20_000, Tail: []float64{1e-5}}
+		if !reflect.DeepEqual(run(t, s, plainly(plan)), run(t, s, plan)) {
+			t.Errorf("the engines differ on the network of %d queues", len(s.Queues))
+		}
+	}
+}
+
+// The random networks must bring out the slightest fault planted in the fast engine.
+func TestPlantedFaultsAreSeen(t *testing.T) {
+	faults := map[string]func(*Engine){
+		"one tick more of propagation": func(e *Engine) { e.net.queues[0].propagation++ },
+		"one more place in a buffer": func(e *Engine) {
+			if q := &e.net.queues[0]; q.buffer > 0 {
+				q.buffer++
+			}
+		},
+		"a server slower by a millionth": func(e *Engine) { e.net.queues[0].perLength *= 1 + 1e-6 },
+	}
+	for name, plant := range faults {
+		seen, plan := false, tally.Plan{Length: 200}
+		for seed := 0; seed < 100 && !seen; seed++ {
+			s := networks([]sc.Discipline{sc.FIFO}, 1).Example(seed)
+			faulty := engineFor(t, s)
+			plant(faulty)
+			r, err := faulty.Run(context.Background(), plan)
+			if err != nil {
+				t.Fatal(err)
+			}
+			seen = !reflect.DeepEqual(r, run(t, s, plainly(plan)))
+		}
+		if !seen {
+			t.Errorf("no network shows the fault: %s", name)
+		}
+	}
+}

@@ -1,0 +1,11 @@
+//go:build !amd64
+
+package continuous
+
+func exponentialsVector([]float64, float64) int { return 0 }
+
+func excessVector(*excess, []int64, []int64) bool { return false }
+
+func summarizeVector(*summary, []int64, *[columnSize]int64, float64, float64, uint64, uint64) bool {
+	return false
+}
