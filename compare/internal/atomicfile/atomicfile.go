@@ -1,0 +1,69 @@
+// Package atomicfile writes a file whole or not at all.
+package atomicfile
+
+import (
+	"bufio"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+)
+
+// Write makes path hold what write produces, and makes its folder if need be.
+// If anything fails, what was at path stays. A device or a pipe is written in place.
+func Write(path string, write func(io.Writer) error) error {
+	err := replace(path, write)
+	if err == nil {
+		return nil
+	}
+	if inner := new(fs.PathError); errors.As(err, &inner) {
+		err = inner.Err // its path is the temporary one
+	}
+	return fmt.Errorf("cannot write %s: %w", path, err)
+}
+
+func replace(path string, write func(io.Writer) error) error {
+	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+		f, err := os.OpenFile(path, os.O_WRONLY, 0)
+		if err != nil {
+			return err
+		}
+		return firstOf(fill(f, write), f.Close())
+	}
+	if target, err := filepath.EvalSymlinks(path); err == nil {
+		path = target
+	}
+	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
+		return err
+	}
+	// The name is hidden, so that a glob passes over what a kill leaves behind.
+	temporary := filepath.Join(filepath.Dir(path), ".partial-"+rand.Text())
+	f, err := os.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	if err != nil {
+		return err
+	}
+	if err = firstOf(fill(f, write), f.Sync(), f.Close()); err == nil {
+		err = os.Rename(temporary, path)
+	}
+	if err != nil {
+		_ = os.Remove(temporary) // the first error is the one to report
+	}
+	return err
+}
+
+func fill(f *os.File, write func(io.Writer) error) error {
+	out := bufio.NewWriter(f)
+	return firstOf(write(out), out.Flush())
+}
+
+func firstOf(errs ...error) error {
+	for _, err := range errs {
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
