@@ -30,7 +30,7 @@ func Describe(r *results.Result) *Document {
 			d.Sections = append(d.Sections, Section{Heading: v.heading, Table: table})
 		}
 	}
-	d.Sections = append(d.Sections, Section{Paragraphs: slices.Concat(index.legend(), describeNotes(r))})
+	d.Sections = append(d.Sections, Section{Paragraphs: slices.Concat(index.legend(), Notes(r))})
 	if r.Count(results.Disagrees) > 0 {
 		d.Sections = append(d.Sections, Section{Heading: "Disagreements", Paragraphs: index.disagreements()})
 	}
@@ -88,9 +88,10 @@ func describeRuns(r *results.Result) string {
 	return fmt.Sprintf("%s %s of %s %s%s, seed %d.", text, count(set.Runs, "run", "runs"), length, of, warmup, set.Seed)
 }
 
-// describeNotes gives the reasons of the methods that do not apply only where
+// Notes returns the notes of a result that are no warnings, as paragraphs. It
+// gives the reasons of the methods that do not apply only where
 // the reader is left without a figure for the waits.
-func describeNotes(r *results.Result) []string {
+func Notes(r *results.Result) []string {
 	var paragraphs, reasons []string
 	methods := map[string][]string{}
 	for _, note := range r.Notes {
