@@ -1,0 +1,187 @@
+package plots
+
+import (
+	"math"
+	"slices"
+
+	"github.com/sojourn/sojourn/results"
+	"github.com/sojourn/sojourn/scenarios"
+)
+
+const (
+	tailPoints = 160
+	// A chart of tails goes down to the decade that a simulation resolves, but
+	// no lower than 10^deepestDecade; with no simulation, to 10^solvedDecade.
+	deepestDecade = -9
+	solvedDecade  = -6
+)
+
+// TailChart draws P(X > x) on a logarithmic axis, as far down as the simulated
+// tails reach, or to 10⁻⁶ if there are none. A heavy tail gets a logarithmic x
+// axis too. Curves[i] is that of tails[i], labelled with its method; the title
+// and the axes are those of tails[0]. The scenario gives the units.
+func TailChart(s *scenarios.Scenario, tails ...results.Tail) Chart {
+	if len(tails) == 0 {
+		return Chart{Y: Axis{Log: true}}
+	}
+	series := tails[0].Series
+	whole := s.Clock == scenarios.Slotted || !series.Quantity.IsTime()
+	leading := leadingTails(tails)
+	floor := tailFloor(leading)
+	x := tailAxis(leading, floor, whole)
+	xs := spread(x, whole)
+
+	u := unitOf(s, series.Quantity, x.Max)
+	x.Label, x.Min, x.Max = u.label(string(series.Quantity)+" x"), x.Min/u.size, x.Max/u.size
+	c := Chart{
+		Name: fileName("tail", series), Title: sentence(series.String()), X: x,
+		Y: Axis{Label: "P(" + string(series.Quantity) + " > x)", Log: true, Min: floor, Max: 1.25},
+	}
+	for _, t := range tails {
+		curve := tailCurve(t, xs, whole)
+		for i := range curve.Points {
+			curve.Points[i].X /= u.size
+		}
+		c.Curves = append(c.Curves, curve)
+	}
+	return c
+}
+
+// TailCurve draws one tail from x = from to x = to, in the scenario's own
+// units. If whole is set, X takes only whole values and the curve has steps.
+func TailCurve(t results.Tail, from, to float64, whole bool) Curve {
+	return tailCurve(t, spread(Axis{Min: from, Max: to}, whole), whole)
+}
+
+func tailCurve(t results.Tail, xs []float64, whole bool) Curve {
+	c := Curve{Label: methodLabel(t.Method, t.Kind), Kind: t.Kind, Shape: Line}
+	// Steps too fine to see would only blur the dashes.
+	if whole && len(xs) <= tailPoints/2 {
+		c.Shape = Steps
+	}
+	for _, x := range xs {
+		c.Points = append(c.Points, At(x, t.CCDF(x)))
+	}
+	if c.Shape == Line {
+		c.Points = refine(t, c.Points, whole)
+	}
+	return c
+}
+
+// refine follows a tail to the point where it drops to zero, if it does so
+// between two points. On a logarithmic axis that drop is the curve's end.
+func refine(t results.Tail, points []Point, whole bool) []Point {
+	i := slices.IndexFunc(points, func(p Point) bool { return p.Y == 0 })
+	if i < 1 || whole {
+		return points
+	}
+	last, beyond := points[i-1], points[i].X
+	for range 12 {
+		middle := (last.X + beyond) / 2
+		if f := t.CCDF(middle); f.Value > 0 {
+			last = At(middle, f)
+		} else {
+			beyond = middle
+		}
+	}
+	return slices.Insert(points, i, last)
+}
+
+// leadingTails returns the tails that set the range: a loose bound must not
+// squeeze the law itself into a corner.
+func leadingTails(tails []results.Tail) []results.Tail {
+	for _, kinds := range [][]results.Kind{{results.Estimate, results.Exact}, {results.Approximation, results.Published}} {
+		leading := slices.DeleteFunc(slices.Clone(tails), func(t results.Tail) bool { return !slices.Contains(kinds, t.Kind) })
+		if len(leading) > 0 {
+			return leading
+		}
+	}
+	return tails
+}
+
+func tailFloor(tails []results.Tail) float64 {
+	floor, simulated := -2, false
+	for _, t := range tails {
+		if t.Kind != results.Estimate {
+			continue
+		}
+		simulated = true
+		for power := floor; power > deepestDecade; power-- {
+			f := t.CCDF(crossing(t, math.Pow10(power)))
+			if !(f.Value > 0) || f.Low < f.Value/4 {
+				break
+			}
+			floor = power - 1
+		}
+	}
+	if !simulated {
+		floor = solvedDecade
+	}
+	return math.Pow10(floor)
+}
+
+// crossing returns about the least x at which a tail is at most p, or zero if there is none.
+func crossing(t results.Tail, p float64) float64 {
+	above := func(x float64) bool { return t.CCDF(x).Value > p }
+	if !above(0) {
+		return 0
+	}
+	// From below, since a law may cost more to evaluate the further out x is.
+	low, high := 0.0, 0x1p-40
+	for above(high) {
+		if low, high = high, 4*high; high > 0x1p60 {
+			return 0
+		}
+	}
+	for range 26 {
+		if middle := (low + high) / 2; above(middle) {
+			low = middle
+		} else {
+			high = middle
+		}
+	}
+	return high
+}
+
+func tailAxis(tails []results.Tail, floor float64, whole bool) Axis {
+	start, body, end := math.Inf(1), 0.0, 0.0
+	for _, t := range tails {
+		start, end = min(start, crossing(t, 0.999)), max(end, crossing(t, floor))
+		body = max(body, crossing(t, t.CCDF(0).Value/10))
+	}
+	x := Axis{Max: end + (end-start)/16}
+	switch {
+	case body > start && end-start > 60*(body-start):
+		x.Log, x.Min, x.Max = true, max(start, body/30), end*1.3
+	case start > end/2: // propagation outweighs the waits
+		x.Min = max(start-(end-start)/16, 0)
+	}
+	if whole {
+		x.Min, x.Max = math.Floor(x.Min), math.Floor(x.Max)+1
+		if x.Log {
+			x.Min = max(x.Min, 1)
+		}
+	}
+	if x.Max-x.Min <= 1e-6*x.Max { // a constant
+		x.Min, x.Max = 0, 1.5*x.Max
+	}
+	if x.Max == 0 {
+		x.Max = 1
+	}
+	return x
+}
+
+// spread returns the points at which tails are evaluated.
+func spread(a Axis, whole bool) []float64 {
+	xs := make([]float64, tailPoints+1)
+	for i := range xs {
+		part := float64(i) / tailPoints
+		if xs[i] = a.Min + part*(a.Max-a.Min); a.Log {
+			xs[i] = a.Min * math.Pow(a.Max/a.Min, part)
+		}
+		if whole {
+			xs[i] = math.Round(xs[i])
+		}
+	}
+	return slices.Compact(xs)
+}
