@@ -49,13 +49,19 @@ func (s *Scenario) FeedForward() (order []int, ok bool) {
 
 // Loads returns the work offered to each queue per unit of time, as if no
 // packet were lost on the way.
-func (s *Scenario) Loads() []float64 {
+func (s *Scenario) Loads() []float64 { return s.loads(false) }
+
+// loads gives Loads or, if certain is set, counts each flow only as far as its first finite buffer.
+func (s *Scenario) loads(certain bool) []float64 {
 	loads := make([]float64, len(s.Queues))
 	for i, route := range s.Routes() {
 		f := &s.Flows[i]
 		rate, length := f.Rate(), f.lengthMoment(1)
 		for _, q := range route {
 			loads[q] += rate * s.Queues[q].serviceMoment(length, 1)
+			if certain && s.Queues[q].Buffer > 0 {
+				break
+			}
 		}
 	}
 	return loads
@@ -88,6 +94,8 @@ func (f *Flow) Rate() float64 {
 	switch {
 	case f.Batch != nil:
 		rate = f.Batch.Rate()
+	case f.Trace != nil && len(f.Trace.Times) == 0:
+		return 0
 	case f.Trace != nil:
 		rate = float64(len(f.Trace.Times)) / f.Trace.Period()
 	default:
@@ -106,7 +114,7 @@ func (f *Flow) lengthMoment(k int) float64 {
 		for _, length := range f.Trace.Lengths {
 			sum += math.Pow(length, float64(k))
 		}
-		return sum / float64(len(f.Trace.Lengths))
+		return sum / float64(max(len(f.Trace.Lengths), 1))
 	case f.Length != nil:
 		return f.Length.Moment(k)
 	}

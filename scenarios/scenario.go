@@ -18,6 +18,9 @@ type Scenario struct {
 	Flows   []Flow
 	// Nodes places the ends of links in drawings. It changes no result.
 	Nodes []Node
+	// Warnings says what was mended or looked doubtful when the scenario was
+	// read. It is not written back.
+	Warnings []string
 }
 
 // A Clock is the way time passes.

@@ -7,6 +7,8 @@ type CountTrace struct {
 	// with the counts inline.
 	File   string
 	Counts []int
+	// Scale is what the counts in File were multiplied by. Zero means 1.
+	Scale float64
 }
 
 func (CountTrace) isBatch() {}
@@ -17,7 +19,7 @@ func (t CountTrace) Rate() float64 {
 	for _, n := range t.Counts {
 		total += n
 	}
-	return float64(total) / float64(len(t.Counts))
+	return float64(total) / float64(max(len(t.Counts), 1))
 }
 
 // A PacketTrace replays recorded packets on the continuous clock. A run longer
@@ -31,11 +33,13 @@ type PacketTrace struct {
 	// Repeat is the time from one start of the trace to the next. Zero means
 	// the span of Times plus one mean gap.
 	Repeat float64
+	// TimeUnit and LengthUnit are what the columns of File were multiplied by.
+	TimeUnit, LengthUnit float64
 }
 
 // Period returns the time from one start of the trace to the next.
 func (t *PacketTrace) Period() float64 {
-	if t.Repeat > 0 {
+	if t.Repeat > 0 || len(t.Times) < 2 {
 		return t.Repeat
 	}
 	n := float64(len(t.Times))

@@ -1,0 +1,61 @@
+package scenarios
+
+import "slices"
+
+// formatVersion is the newest version of the file format.
+const formatVersion = 1
+
+// A form lists the keys of one kind of map in a scenario file.
+type form struct {
+	name     string
+	required []string
+	optional []string
+}
+
+func (f form) keys() []string { return slices.Concat(f.required, f.optional) }
+
+func (f form) allows(key string) bool {
+	return slices.Contains(f.required, key) || slices.Contains(f.optional, key)
+}
+
+var (
+	scenarioForm = form{"the scenario", []string{"queues", "flows"},
+		[]string{"version", "name", "description", "clock", "ties", "lengths", "nodes", "$schema"}}
+	queueForm = form{"a queue", []string{"name"},
+		[]string{"discipline", "buffer", "rate", "propagation", "service", "from", "to"}}
+	flowForm = form{"a flow", []string{"name", "path"},
+		[]string{"priority", "batch", "interarrival", "length", "shaper", "trace"}}
+	nodeForm   = form{"a node", []string{"name", "longitude", "latitude"}, nil}
+	shaperForm = form{"a shaper", []string{"rate", "burst"}, nil}
+	traceForm  = form{"a trace", nil, []string{"file", "time_unit", "length_unit", "times", "lengths", "repeat"}}
+)
+
+var batchForms = []form{
+	{"pmf", []string{"dist", "p"}, nil},
+	{"bernoulli", []string{"dist", "p"}, []string{"size"}},
+	{"binomial", []string{"dist", "n", "p"}, nil},
+	{"poisson", []string{"dist", "mean"}, nil},
+	{"geometric", []string{"dist"}, []string{"ratio", "mean", "max"}},
+	{"markov", []string{"dist", "transitions", "states"}, nil},
+	{"on-off", []string{"dist", "mean_on", "mean_off", "batch"}, nil},
+	{"trace", []string{"dist"}, []string{"file", "counts", "scale"}},
+}
+
+var lawForms = []form{
+	{"constant", []string{"dist", "value"}, nil},
+	{"exponential", []string{"dist"}, []string{"mean", "rate"}},
+	{"uniform", []string{"dist", "min", "max"}, nil},
+	{"erlang", []string{"dist", "k", "mean"}, nil},
+	{"hyperexponential", []string{"dist", "p", "means"}, nil},
+	{"discrete", []string{"dist", "values", "p"}, nil},
+	{"lognormal", []string{"dist", "mean", "sd"}, nil},
+	{"pareto", []string{"dist", "shape", "mean"}, nil},
+}
+
+// rivals gives, for a key, those that cannot stand beside it in the same map.
+// Setting a key removes its rivals.
+var rivals = map[string][]string{
+	"mean": {"rate", "ratio"}, "ratio": {"mean"}, "rate": {"mean", "service"}, "service": {"rate"},
+	"file": {"counts", "times", "lengths"}, "counts": {"file"}, "times": {"file"}, "lengths": {"file"},
+	"trace": {"interarrival", "length"}, "interarrival": {"trace"}, "length": {"trace"},
+}

@@ -1,0 +1,115 @@
+package textfile
+
+import (
+	"fmt"
+	"regexp"
+	"strconv"
+	"strings"
+)
+
+// A Notation says which of the point and the comma is the decimal mark. The
+// other one groups thousands.
+type Notation uint8
+
+// The notations.
+const (
+	// Either takes a point as the decimal mark, and a comma too unless it
+	// could group thousands, as in 1,250.
+	Either Notation = iota
+	DecimalPoint
+	DecimalComma
+)
+
+var (
+	plainNumber = regexp.MustCompile(`^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$`)
+	// grouped matches digits in threes. Its group is the separator.
+	grouped = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}(?:([., '_])\d{3})+$`)
+	spelled = strings.NewReplacer("\u2212", "-", "\u2013", "-", "\u00a0", " ", "\u202f", " ", "\u2009", " ",
+		"\u2019", "'", "\u200b", "", "E", "e", "D", "e", "d", "e")
+)
+
+// Number returns the finite number that text spells, as [Notation.NumberText] reads it.
+func (n Notation) Number(text string) (float64, error) {
+	digits, err := n.NumberText(text)
+	if err != nil {
+		return 0, err
+	}
+	x, err := strconv.ParseFloat(digits, 64)
+	if err != nil {
+		return 0, fmt.Errorf("%s is too large a number", Quote(text))
+	}
+	return x, nil
+}
+
+// NumberText returns the number that text spells in the form that
+// [strconv.ParseFloat] reads, keeping every digit given: "1.234,50" is
+// "1234.50", and "2.5%" is "2.5e-2".
+func (n Notation) NumberText(text string) (string, error) {
+	if n != DecimalComma && isSimple(text) {
+		return text, nil
+	}
+	rest, percent := strings.CutSuffix(strings.TrimSpace(spelled.Replace(text)), "%")
+	rest = strings.TrimSpace(rest)
+	mantissa, exponent := rest, ""
+	if at := strings.IndexByte(rest, 'e'); at >= 0 {
+		mantissa, exponent = rest[:at], rest[at:]
+	} else if percent {
+		exponent, percent = "e-2", false
+	}
+	shown, ambiguous := notationOf(mantissa)
+	if ambiguous && n == Either && strings.Contains(mantissa, ",") {
+		return "", fmt.Errorf("%s could be %s or %s; write one of those", Quote(text),
+			strings.Replace(mantissa, ",", ".", 1), strings.Replace(mantissa, ",", "", 1))
+	}
+	if ambiguous {
+		shown = n
+	}
+	mark := "."
+	if shown == DecimalComma {
+		mark = ","
+	}
+	whole, fraction, hasMark := strings.Cut(mantissa, mark)
+	if match := grouped.FindStringSubmatch(whole); match != nil {
+		whole = strings.ReplaceAll(whole, match[1], "")
+	}
+	if hasMark {
+		whole += "." + fraction
+	}
+	if percent || !plainNumber.MatchString(whole+exponent) {
+		return "", fmt.Errorf("%s is not a number", Quote(text))
+	}
+	return whole + exponent, nil
+}
+
+// isSimple reports whether text is digits with at most one point between them.
+func isSimple(text string) bool {
+	point := false
+	for i := range len(text) {
+		switch c := text[i]; {
+		case c == '.' && !point && i > 0:
+			point = true
+		case c < '0' || c > '9':
+			return false
+		}
+	}
+	return text != ""
+}
+
+// notationOf returns the notation that a number's own marks show. It reports
+// a number that reads both ways, as 1,250 and 1.250 do, as ambiguous.
+func notationOf(mantissa string) (shown Notation, ambiguous bool) {
+	last := strings.LastIndexAny(mantissa, ".,")
+	if last < 0 {
+		return Either, false
+	}
+	comma := mantissa[last] == ','
+	if strings.IndexByte(mantissa, mantissa[last]) < last {
+		comma = !comma // a decimal mark comes only once
+	} else if len(mantissa)-last == 4 && last <= 4 && grouped.MatchString(mantissa) {
+		return Either, true
+	}
+	if comma {
+		return DecimalComma, false
+	}
+	return DecimalPoint, false
+}

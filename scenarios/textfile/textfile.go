@@ -1,0 +1,155 @@
+// Package textfile reads text and tables as people really save them: in any
+// common encoding, with any line ending, separator or decimal mark.
+package textfile
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+)
+
+// MaxSize is the size in bytes of the largest file that is read.
+const MaxSize = 256 << 20
+
+// An Error is a fault in a file.
+type Error struct {
+	File string
+	Line int // from 1, or 0 if the fault is not on one line
+	Err  error
+}
+
+// Errorf returns an [*Error].
+func Errorf(file string, line int, format string, args ...any) error {
+	return &Error{File: file, Line: line, Err: fmt.Errorf(format, args...)}
+}
+
+func (e *Error) Error() string {
+	if e.Line > 0 {
+		return fmt.Sprintf("%s: line %d: %v", e.File, e.Line, e.Err)
+	}
+	return fmt.Sprintf("%s: %v", e.File, e.Err)
+}
+
+func (e *Error) Unwrap() error { return e.Err }
+
+// Read returns the text of a file, as [Decode] does.
+func Read(path string) (string, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return "", readError(path, err)
+	}
+	defer func() { _ = file.Close() }()
+	if info, err := file.Stat(); err == nil {
+		if info.IsDir() {
+			return "", Errorf(path, 0, "this is a folder; name a file in it")
+		}
+		if info.Size() > MaxSize {
+			return "", tooLarge(path)
+		}
+	}
+	return ReadAll(path, file)
+}
+
+// ReadAll returns the text that r holds, as [Decode] does. The name is for errors.
+func ReadAll(name string, r io.Reader) (string, error) {
+	data, err := io.ReadAll(io.LimitReader(r, MaxSize+1))
+	if err != nil {
+		return "", readError(name, err)
+	}
+	return Decode(name, data)
+}
+
+func readError(name string, err error) error {
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		err = pathErr.Err
+	}
+	return &Error{File: name, Err: err}
+}
+
+func tooLarge(name string) error {
+	return Errorf(name, 0, "the file is larger than the limit of %d MiB", MaxSize>>20)
+}
+
+// Decode returns data as UTF-8 with lines that end in \n and no byte-order
+// mark. It reads UTF-8, UTF-16 and UTF-32, takes other text as Windows-1252,
+// and refuses what is not text.
+func Decode(name string, data []byte) (string, error) {
+	if len(data) > MaxSize {
+		return "", tooLarge(name)
+	}
+	for _, kind := range notText {
+		if bytes.HasPrefix(data, []byte(kind.magic)) {
+			return "", Errorf(name, 0, "this is %s", kind.what)
+		}
+	}
+	if from := detect(data); from != nil {
+		var err error
+		if data, err = from.NewDecoder().Bytes(data); err != nil {
+			return "", &Error{File: name, Err: err}
+		}
+	}
+	// Files that were joined keep a byte-order mark at each seam, and DOS ends a file with Ctrl-Z.
+	text := strings.TrimRight(strings.ReplaceAll(string(data), "\ufeff", ""), "\x1a")
+	if strings.Contains(text, "\r") {
+		text = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n").Replace(text)
+	}
+	if at := strings.IndexFunc(text, isBinary); at >= 0 {
+		return "", Errorf(name, 1+strings.Count(text[:at], "\n"),
+			"this is not a text file (it holds the byte 0x%02x); save it as plain text in UTF-8", text[at])
+	}
+	return text, nil
+}
+
+func isBinary(r rune) bool { return r < ' ' && r != '\n' && r != '\t' && r != '\f' }
+
+var notText = []struct{ magic, what string }{
+	{"\x1f\x8b", "a gzip file; unpack it first"},
+	{"PK\x03\x04", "a zip archive or an Office document; unpack it, or save it as plain text or CSV"},
+	{"\xd0\xcf\x11\xe0", "an Office document; save it as plain text or CSV"},
+	{"%PDF-", "a PDF document, not a text file"},
+	{"{\\rtf", "rich text; save it as plain text"},
+	{"\x89PNG", "a picture, not a text file"},
+	{"\xd4\xc3\xb2\xa1", capture},
+	{"\x0a\x0d\x0d\x0a", capture},
+}
+
+const capture = "a packet capture; export it as text with: tshark -r FILE -T fields -e frame.time_relative -e frame.len"
+
+// detect returns the encoding of data, or nil for UTF-8.
+func detect(data []byte) encoding.Encoding {
+	has := func(mark string) bool { return bytes.HasPrefix(data, []byte(mark)) }
+	// Without a mark, UTF-16 shows as a zero in every other byte of ASCII.
+	var zeros [2]int
+	sample := data[:min(len(data), 512)]
+	for i, b := range sample {
+		if b == 0 {
+			zeros[i%2]++
+		}
+	}
+	mostly := func(side int) bool { return zeros[side] > len(sample)/4 && zeros[1-side] <= len(sample)/16 }
+	switch {
+	case has("\xff\xfe\x00\x00"):
+		return utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)
+	case has("\x00\x00\xfe\xff"):
+		return utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)
+	case has("\xff\xfe"), mostly(1):
+		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
+	case has("\xfe\xff"), mostly(0):
+		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
+	case utf8.Valid(data):
+		return nil
+	case has("\xef\xbb\xbf"):
+		return unicode.UTF8
+	}
+	return charmap.Windows1252
+}

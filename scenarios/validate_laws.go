@@ -1,0 +1,222 @@
+package scenarios
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+)
+
+// Limits on the parameters of laws. They keep moments within floating point,
+// and tables of probabilities within MaxBatch.
+const (
+	tiny, huge       = 1e-30, 1e30
+	maxPoissonMean   = 10_000
+	maxGeometricMean = 1_000
+	maxStates        = 256
+	maxPeriod        = 1e12 // mean slots on or off
+	maxPhases        = 10_000
+)
+
+func between(key string, x, low, high float64) *fault {
+	switch {
+	case low <= x && x <= high:
+		return nil
+	case x < low && high > 1:
+		return faultf(key, "%s must be %s or more, not %s", key, formatNumber(low), formatNumber(x))
+	}
+	return faultf(key, "%s must be from %s to %s, not %s", key, formatNumber(low), formatNumber(high), formatNumber(x))
+}
+
+func above0(key string, x float64) *fault {
+	if x <= 0 {
+		return faultf(key, "%s must be above 0, not %s", key, formatNumber(x))
+	}
+	return between(key, x, tiny, huge)
+}
+
+func each(key string, xs []float64, low, high float64) *fault {
+	for i, x := range xs {
+		if f := between(key, x, low, high); f != nil {
+			return f.at(key, i, "each of ")
+		}
+	}
+	return nil
+}
+
+func total(xs []float64) float64 {
+	sum := 0.0
+	for _, x := range xs {
+		sum += x
+	}
+	return sum
+}
+
+func checkProbabilities(key string, p []float64) *fault {
+	if f := each(key, p, 0, math.MaxFloat64); f != nil {
+		return f
+	}
+	sum := total(p)
+	switch {
+	case math.Abs(sum-1) <= 1e-9:
+		return nil
+	case sum > 1 && sum == math.Trunc(sum) && len(p)%2 == 0 && p[0] == 0:
+		return faultf(key, "the probabilities sum to %.8g, not 1; if they have decimal commas, write points, or part them with semicolons", sum)
+	}
+	return faultf(key, "the probabilities sum to %.8g, not 1; correct them", sum)
+}
+
+func checkWeights(p []float64, key string, values []float64) *fault {
+	if f := checkProbabilities("p", p); f != nil {
+		return f
+	}
+	if len(p) != len(values) {
+		return faultf(key, "there are %d %s but %d probabilities; give one for each", len(values), key, len(p))
+	}
+	return nil
+}
+
+func checkBatch(b Batch) *fault {
+	switch b := b.(type) {
+	case PMF:
+		if len(b.P) > MaxBatch+1 {
+			return faultf("p", "the table goes beyond the limit of %d packets in a slot", MaxBatch)
+		}
+		return checkProbabilities("p", b.P)
+	case Bernoulli:
+		return cmp.Or(between("p", b.P, 0, 1), between("size", float64(b.Size), 0, MaxBatch))
+	case Binomial:
+		return cmp.Or(between("p", b.P, 0, 1), between("n", float64(b.N), 0, MaxBatch))
+	case Poisson:
+		return between("mean", b.Mean, 0, maxPoissonMean)
+	case Geometric:
+		switch {
+		case !(0 <= b.Ratio && b.Ratio < 1):
+			return faultf("ratio", "ratio must be at least 0 and below 1, not %s", formatNumber(b.Ratio))
+		case b.Max == 0 && b.Rate() > maxGeometricMean+1e-6:
+			return faultf("ratio", "the mean is %.6g, above the limit of %d; lower it or give a max", b.Rate(), maxGeometricMean)
+		}
+		return between("max", float64(b.Max), 0, MaxBatch)
+	case Markov:
+		return b.check()
+	case OnOff:
+		return cmp.Or(between("mean_on", b.MeanOn, 1, maxPeriod), between("mean_off", b.MeanOff, 1, maxPeriod), checkBatch(b.Batch).under("batch"))
+	case CountTrace:
+		return b.check()
+	}
+	return faultf("dist", "%T is not a batch law; use one of this package's types, by value", b)
+}
+
+func (b Markov) check() *fault {
+	n := len(b.States)
+	if f := checkSize("states", n, maxStates); f != nil {
+		return f
+	}
+	if len(b.Transitions) != n {
+		return faultf("transitions", "there are %d states but %d rows of transitions; give one row for each", n, len(b.Transitions))
+	}
+	for i, row := range b.Transitions {
+		if f := checkWeights(row, "states", make([]float64, n)); f != nil {
+			return f.at("transitions", i, fmt.Sprintf("transitions from state %d: ", i))
+		}
+		if f := checkBatch(b.States[i]); f != nil {
+			return f.at("states", i, fmt.Sprintf("state %d: ", i))
+		}
+	}
+	const cutOff = "state %d can never reach state %d; every state must be able to reach every other"
+	if j := unreached(n, func(i, j int) bool { return b.Transitions[i][j] >= tiny }); j >= 0 {
+		return faultf("transitions", cutOff, 0, j)
+	}
+	if j := unreached(n, func(i, j int) bool { return b.Transitions[j][i] >= tiny }); j >= 0 {
+		return faultf("transitions", cutOff, j, 0)
+	}
+	if math.IsNaN(b.Rate()) {
+		return faultf("transitions", "some states are too rare to compute with; remove them")
+	}
+	return nil
+}
+
+// unreached returns one of n states that no steps lead to from state 0, or -1.
+func unreached(n int, step func(from, to int) bool) int {
+	seen := make([]bool, n)
+	seen[0] = true
+	for todo := []int{0}; len(todo) > 0; todo = todo[1:] {
+		for j := range n {
+			if !seen[j] && step(todo[0], j) {
+				seen[j], todo = true, append(todo, j)
+			}
+		}
+	}
+	return slices.Index(seen, false)
+}
+
+// checkLaw accepts nil, which is a law that was left out.
+func checkLaw(l Law) *fault {
+	switch l := l.(type) {
+	case nil:
+		return nil
+	case Constant:
+		return above0("value", l.Value)
+	case Exponential:
+		return above0("mean", l.Mean)
+	case Uniform:
+		return cmp.Or(between("min", l.Min, 0, huge), above0("max", l.Max), between("max", l.Max, l.Min, huge))
+	case Erlang:
+		return cmp.Or(between("k", float64(l.K), 1, maxPhases), above0("mean", l.Mean))
+	case Hyperexponential:
+		return cmp.Or(checkWeights(l.P, "means", l.Means), each("means", l.Means, tiny, huge))
+	case Discrete:
+		if f := cmp.Or(checkWeights(l.P, "values", l.Values), each("values", l.Values, 0, huge)); f != nil {
+			return f
+		}
+		return above0("the mean", l.Moment(1))
+	case Lognormal:
+		return cmp.Or(above0("mean", l.Mean), between("sd", l.SD, 0, huge))
+	case Pareto:
+		if l.Shape <= 1 {
+			return faultf("shape", "shape must be above 1, or the law has no mean; it is %s", formatNumber(l.Shape))
+		}
+		return cmp.Or(above0("shape", l.Shape), above0("mean", l.Mean))
+	}
+	return faultf("dist", "%T is not a law; use one of this package's types, by value", l)
+}
+
+func (t CountTrace) check() *fault {
+	if t.File == "" && len(t.Counts) == 0 {
+		return checkSize("counts", 0, 0)
+	}
+	for i, n := range t.Counts {
+		if n < 0 || n > MaxBatch {
+			return between("counts", float64(n), 0, MaxBatch).at("counts", i, "each of ")
+		}
+	}
+	return nil
+}
+
+func (t *PacketTrace) check() *fault {
+	switch {
+	case t == nil, t.File != "" && len(t.Times)+len(t.Lengths) == 0:
+		return nil
+	case len(t.Times) == 0:
+		return checkSize("times", 0, 0)
+	case len(t.Times) != len(t.Lengths):
+		return faultf("lengths", "there are %d times but %d lengths; give one for each", len(t.Times), len(t.Lengths))
+	}
+	if f := cmp.Or(each("times", t.Times, 0, huge), each("lengths", t.Lengths, 0, huge), between("repeat", t.Repeat, 0, huge)); f != nil {
+		return f
+	}
+	for i := 1; i < len(t.Times); i++ {
+		if t.Times[i] < t.Times[i-1] {
+			return faultf("", goesBackward, formatNumber(t.Times[i-1]), formatNumber(t.Times[i])).at("times", i, "")
+		}
+	}
+	switch span := t.Times[len(t.Times)-1] - t.Times[0]; {
+	case t.Repeat == 0 && span == 0:
+		return faultf("times", "all packets come at one instant, so the trace has no rate; give repeat, the time from one start of it to the next")
+	case t.Repeat > 0 && t.Repeat < span:
+		return faultf("repeat", "repeat is %s, but the trace lasts %s; make it at least that", formatNumber(t.Repeat), formatNumber(span))
+	}
+	return cmp.Or(above0("repeat", t.Period()), above0("the mean length", total(t.Lengths)/float64(len(t.Lengths))))
+}
+
+const goesBackward = "time goes backward, from %s to %s; sort the packets by time"
