@@ -8,6 +8,8 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 )
 
+const fewPoints = 20
+
 // A frame is the area of the data, with its scales.
 type frame struct {
 	draw.Canvas
@@ -64,12 +66,16 @@ func (f *frame) line(points []Point, l *look) {
 		for i, p := range piece {
 			path[i] = f.at(p.X, p.Y)
 		}
-		if len(path) == 1 && f.Contains(path[0]) {
-			l.mark(&f.Canvas, path[0])
+		// Among a few points, a marker anywhere else would pass for one of them.
+		few := len(points) <= fewPoints && l.shape != Steps
+		for _, at := range path {
+			if (len(path) == 1 || l.tagged && few) && f.Contains(at) {
+				l.mark(&f.Canvas, at)
+			}
 		}
 		for _, part := range f.ClipLinesXY(simplify(path)) {
 			f.StrokeLines(l.line, part)
-			if l.tagged {
+			if l.tagged && !few {
 				f.tag(part, l)
 			}
 		}

@@ -63,6 +63,10 @@ func looksOf(curves []Curve) []look {
 	}
 	looks := make([]look, len(curves))
 	owners := ownersOf(curves)
+	colours := palette
+	if slices.Contains(owners, -1) {
+		colours = palette[:len(palette)-1]
+	}
 	seen := map[family]int{}
 	for i, c := range curves {
 		nth := seen[family{c.Kind, c.Group}]
@@ -70,7 +74,7 @@ func looksOf(curves []Curve) []look {
 		l := look{shape: c.Shape, filled: c.Kind == results.Estimate, turn: max(owners[i], 0)}
 		l.colour, l.marker = palette[len(palette)-1], markers[len(markers)-1]
 		if owner := owners[i]; owner >= 0 {
-			l.colour, l.marker = palette[owner%len(palette)], markers[owner%len(markers)]
+			l.colour, l.marker = colours[owner%len(colours)], markers[owner%len(markers)]
 		}
 		if c.Group != "" && nth > 0 {
 			l.marker = markers[(owners[i]+nth*3)%len(markers)]
@@ -91,15 +95,27 @@ func looksOf(curves []Curve) []look {
 		l.ranged = slices.ContainsFunc(c.Points, Point.hasInterval) && (c.Kind == results.Estimate || c.Kind == results.Published || !l.marked())
 		looks[i] = l
 	}
-	for i := range looks {
-		for j := range looks {
-			alike := looks[i].line.Width == looks[j].line.Width && slices.Equal(looks[i].line.Dashes, looks[j].line.Dashes)
-			if i != j && alike && !looks[i].marked() && !looks[j].marked() {
-				looks[i].tagged = true
+	tagLookalikes(curves, looks)
+	return looks
+}
+
+// tagLookalikes tags each line that only its colour tells from another, unless
+// its group already shows its marker.
+func tagLookalikes(curves []Curve, looks []look) {
+	shown := map[string]bool{}
+	for i, c := range curves {
+		shown[c.Group] = shown[c.Group] || looks[i].marked()
+	}
+	for i, c := range curves {
+		if looks[i].marked() || c.Group != "" && shown[c.Group] {
+			continue
+		}
+		for j, other := range looks {
+			if j != i && !other.marked() && other.line.Width == looks[i].line.Width && slices.Equal(other.line.Dashes, looks[i].line.Dashes) {
+				looks[i].tagged, shown[c.Group] = true, true
 			}
 		}
 	}
-	return looks
 }
 
 // ownersOf numbers the groups, and the curves that have none. A lone exact

@@ -6,55 +6,23 @@ import (
 	"unicode"
 
 	"github.com/sojourn/sojourn/results"
-	"github.com/sojourn/sojourn/scenarios"
 )
 
-// A unit is what values are divided by before they are drawn.
-type unit struct {
-	name string
-	size float64
-}
-
-// unitOf returns the unit in which the largest value of a quantity reads well.
-func unitOf(s *scenarios.Scenario, q results.Quantity, largest float64) unit {
-	switch {
-	case q == results.Loss || q == results.Utilization:
-		return unit{"", 1}
-	case !q.IsTime():
-		return unit{"packets", 1}
-	case s.Clock == scenarios.Slotted:
-		return unit{"slots", 1}
-	case !s.Seconds:
-		return unit{"", 1}
+func kindLabel(kind results.Kind) string {
+	if kind == results.Estimate {
+		return results.Simulation
 	}
-	for _, u := range []unit{{"s", 1}, {"ms", 1e-3}, {"µs", 1e-6}} {
-		if largest >= u.size || largest == 0 {
-			return u
-		}
-	}
-	return unit{"ns", 1e-9}
-}
-
-func (u unit) label(text string) string {
-	if u.name == "" {
-		return text
-	}
-	return text + " (" + u.name + ")"
+	return strings.ReplaceAll(string(kind), "-", " ")
 }
 
 func methodLabel(method string, kind results.Kind) string {
 	if kind == results.Estimate {
 		return method
 	}
-	return strings.ReplaceAll(string(kind), "-", " ") + ": " + method
+	return kindLabel(kind) + ": " + method
 }
 
-func groupLabel(group string, kind results.Kind) string {
-	if kind == results.Estimate {
-		return group + ", " + results.Simulation
-	}
-	return group + ", " + string(kind)
-}
+func groupLabel(group string, kind results.Kind) string { return group + ", " + kindLabel(kind) }
 
 // statName is "mean", or a quantile as in "p99.9".
 func statName(key results.Key) string {

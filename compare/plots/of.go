@@ -3,7 +3,6 @@ package plots
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/sojourn/sojourn/results"
@@ -16,7 +15,6 @@ const (
 	mostQueues   = 4
 	mostVisits   = 12 // of flows to queues, for waits hop by hop
 	mostCompared = 12 // flows in the chart of means
-	mostBounds   = 3  // of one kind in one chart
 )
 
 // Of returns the charts of a result, the most telling first, with names that
@@ -117,39 +115,51 @@ func (x *index) runCharts() []Chart {
 		if x.Scenario.Clock == scenarios.Continuous {
 			first, second = delay, wait
 		}
-		charts = append(charts, x.tailsOf(first))
+		charts = append(charts, x.tailsEndToEnd(first, f.Path))
 		if x.addsMethods(second, first) || x.Scenario.Clock == scenarios.Continuous && visits <= mostVisits {
-			charts = append(charts, x.tailsOf(second))
+			charts = append(charts, x.tailsEndToEnd(second, f.Path))
 		}
 		for _, q := range f.Path {
-			hop := results.Series{Quantity: results.Wait, Flow: f.Name, Queue: q}
-			if visits <= mostVisits && (len(f.Path) > 1 || x.addsMethods(hop, wait)) {
-				hops = append(hops, x.tailsOf(hop))
+			if wait.Queue = q; visits <= mostVisits && len(f.Path) > 1 {
+				hops = append(hops, x.chartOf(x.tails[wait]))
 			}
 		}
 	}
 	charts = append(charts, hops...)
 	for _, q := range x.busiest(mostQueues) {
-		charts = append(charts, x.tailsOf(results.Series{Quantity: results.Occupancy, Queue: q.Name}))
+		charts = append(charts, x.chartOf(x.tails[results.Series{Quantity: results.Occupancy, Queue: q.Name}]))
 	}
 	return charts
 }
 
-// addsMethods reports whether some method has a tail of s and none of other.
-func (x *index) addsMethods(s, other results.Series) bool {
-	return slices.ContainsFunc(x.tails[s], func(t results.Tail) bool {
-		return !slices.ContainsFunc(x.tails[other], func(o results.Tail) bool { return o.Method == t.Method })
+func (x *index) addsMethods(s, other results.Series) bool { return len(x.added(s, other)) > 0 }
+
+// added returns the tails of s whose methods have none of other.
+func (x *index) added(s, other results.Series) []results.Tail {
+	return slices.DeleteFunc(slices.Clone(x.tails[s]), func(t results.Tail) bool {
+		return slices.ContainsFunc(x.tails[other], func(o results.Tail) bool { return o.Method == t.Method })
 	})
 }
 
-func (x *index) tailsOf(s results.Series) Chart {
+// tailsEndToEnd also takes in, for the wait on a path of one queue, the
+// methods that speak only of that queue.
+func (x *index) tailsEndToEnd(s results.Series, path []string) Chart {
 	tails := x.tails[s]
+	if s.Quantity == results.Wait && len(path) == 1 {
+		atQueue := s
+		atQueue.Queue = path[0]
+		tails = slices.Concat(tails, x.added(atQueue, s))
+	}
+	return x.chartOf(tails)
+}
+
+func (x *index) chartOf(tails []results.Tail) Chart {
 	c := TailChart(x.Scenario, tails...)
 	claims := make([]claim, len(tails))
 	for i, t := range tails {
-		claims[i] = claim{c.Curves[i], t.Method}
+		claims[i] = claim{c.Curves[i], t.Method, t.Series}
 	}
-	c.Curves = x.worthDrawing(s, claims)
+	c.Curves = x.worthDrawing(claims)
 	return c
 }
 
@@ -206,94 +216,34 @@ func (x *index) meansOfFlows() Chart {
 		return Chart{}
 	}
 	c := Chart{Name: "mean-delay", Title: "Mean delay end to end of " + x.whichFlows(len(flows)), X: Axis{Label: "flow"}}
-	var claims []claim
-	for i, f := range flows {
+	for _, f := range flows {
 		c.X.Categories = append(c.X.Categories, f.Name)
-		for _, row := range x.rows[results.Series{Quantity: results.Delay, Flow: f.Name}] {
-			if row.Stat == results.Mean {
-				claims = addRow(claims, row, float64(i))
+	}
+	for _, kind := range kindOrder {
+		curve := Curve{Label: kindLabel(kind), Kind: kind, Shape: Markers}
+		for i, f := range flows {
+			if row := x.bestMean(results.Series{Quantity: results.Delay, Flow: f.Name}, kind); row != nil {
+				curve.Points = append(curve.Points, At(float64(i), row.Figure))
 			}
 		}
+		// Beside exact means, the other methods only crowd the chart.
+		if c.Curves = append(c.Curves, curve); kind == results.Exact && len(curve.Points) == len(flows) {
+			break
+		}
 	}
-	for _, claim := range claims {
-		claim.Shape = Markers
-		c.Curves = append(c.Curves, claim.Curve)
-	}
-	sortByKind(c.Curves)
+	c.Curves = slices.DeleteFunc(c.Curves, func(c Curve) bool { return c.Points == nil })
 	x.scaleY(&c, results.Key{Series: results.Series{Quantity: results.Delay}, Stat: results.Mean})
 	return c
 }
 
-// A claim is a curve and the method that gives it.
-type claim struct {
-	Curve
-	method string
-}
-
-// addRow adds a row to its method's curve.
-func addRow(claims []claim, row *results.Row, x float64) []claim {
-	i := slices.IndexFunc(claims, func(c claim) bool { return c.method == row.Method && c.Kind == row.Kind })
-	if i < 0 {
-		i = len(claims)
-		claims = append(claims, claim{Curve{Label: methodLabel(row.Method, row.Kind), Kind: row.Kind}, row.Method})
-	}
-	claims[i].Points = append(claims[i].Points, At(x, row.Figure))
-	return claims
-}
-
-var kindOrder = []results.Kind{results.Estimate, results.Exact, results.Approximation, results.UpperBound, results.LowerBound, results.Published}
-
-func sortByKind(curves []Curve) {
-	slices.SortStableFunc(curves, func(a, b Curve) int { return slices.Index(kindOrder, a.Kind) - slices.Index(kindOrder, b.Kind) })
-}
-
-// worthDrawing drops an exact curve that repeats another, and all but the
-// tightest bounds. What simulation contradicts always stays, and says so.
-func (x *index) worthDrawing(s results.Series, claims []claim) []Curve {
-	claims = slices.Clone(claims)
-	slices.SortStableFunc(claims, func(a, b claim) int { return cmp.Compare(looseness(a.Curve), looseness(b.Curve)) })
-	var curves []Curve
-	drawn := map[results.Kind]int{}
-	for _, c := range claims {
-		contradicted := slices.ContainsFunc(x.rows[s], func(row *results.Row) bool {
-			return row.Method == c.method && row.Verdict == results.Disagrees && (row.Kind == c.Kind || row.Stat == results.Distance)
-		})
-		switch isBound := c.Kind == results.UpperBound || c.Kind == results.LowerBound; {
-		case contradicted:
-			c.Label += " (DISAGREES)"
-		case isBound && drawn[c.Kind] >= mostBounds:
-			continue
-		case c.Kind == results.Exact && slices.ContainsFunc(curves, c.repeats):
-			continue
-		}
-		curves = append(curves, c.Curve)
-		drawn[c.Kind]++
-	}
-	sortByKind(curves)
-	return curves
-}
-
-// looseness orders the bounds of one kind, the tightest first.
-func looseness(c Curve) float64 {
-	sum, n := 0.0, 0.0
-	for _, p := range c.Points {
-		if !math.IsNaN(p.Y) {
-			sum, n = sum+math.Log(max(p.Y, 1e-12)), n+1
+// bestMean returns the tightest bound, or the first mean of another kind.
+func (x *index) bestMean(s results.Series, kind results.Kind) *results.Row {
+	var best *results.Row
+	for _, row := range x.rows[s] {
+		if row.Stat == results.Mean && row.Kind == kind &&
+			(best == nil || kind == results.UpperBound && row.Value < best.Value || kind == results.LowerBound && row.Value > best.Value) {
+			best = row
 		}
 	}
-	switch c.Kind {
-	case results.UpperBound:
-		return sum / n
-	case results.LowerBound:
-		return -sum / n
-	}
-	return 0
-}
-
-// repeats reports whether other is of c's kind and passes through all its points.
-func (c claim) repeats(other Curve) bool {
-	return other.Kind == c.Kind && !slices.ContainsFunc(c.Points, func(p Point) bool {
-		i := slices.IndexFunc(other.Points, func(o Point) bool { return o.X == p.X })
-		return !math.IsNaN(p.Y) && (i < 0 || !(math.Abs(p.Y-other.Points[i].Y) <= 1e-2*math.Abs(p.Y)+1e-10))
-	})
+	return best
 }

@@ -20,7 +20,7 @@ type scale struct {
 const (
 	largest   = 1e300 // so that differences stay finite
 	farAway   = 100   // in lengths of the axis
-	mostTicks = 7
+	mostTicks = 8
 	margin    = 0.03 // of the range, between the data and the frame
 )
 
@@ -89,7 +89,7 @@ func (s *scale) fit(values, ends []float64) {
 	}
 	s.widen()
 	pad := margin * (s.to - s.from)
-	if !s.log && least >= 0 && s.from < s.to/4 {
+	if !s.log && least >= 0 && s.from < s.to/6 {
 		s.from = 0
 	} else {
 		s.from -= pad

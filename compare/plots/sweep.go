@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/sojourn/sojourn/compare/internal/units"
 	"github.com/sojourn/sojourn/results"
 	"github.com/sojourn/sojourn/scenarios"
 )
@@ -74,7 +75,7 @@ func sweepAxis(s *results.Sweep) (Axis, map[string]float64) {
 		}
 		return a, places
 	}
-	a.Label = unit{name: suffixes[0]}.label(a.Label)
+	a.Label = units.Unit{Name: suffixes[0]}.Label(a.Label)
 	least, middle, most := numbers[0], numbers[len(numbers)/2], numbers[len(numbers)-1]
 	a.Log = least > 0 && most >= 16*least && middle <= most/4
 	return a, places
@@ -109,13 +110,16 @@ func (s sweep) claims(key results.Key) []claim {
 
 func (s sweep) chart(key results.Key) Chart {
 	c := Chart{
-		Name: fileName("sweep-"+statName(key), key.Series), Title: sentence(statName(key)) + " " + key.Series.String(),
-		X: s.axis, Curves: s.joinEstimates(s.worthDrawing(key.Series, s.claims(key))),
+		Name: fileName("sweep-"+statName(key), key.Series), Title: statName(key) + " " + key.Series.String(),
+		X: s.axis, Curves: s.joinEstimates(s.worthDrawing(s.claims(key))),
 	}
-	if key.Quantity == results.Loss {
-		if c.Title = sentence(key.Series.String()); len(positives(c.Curves)) == 0 {
-			return Chart{}
-		}
+	switch {
+	case key.Quantity == results.Loss && len(positives(c.Curves)) == 0:
+		return Chart{}
+	case key.Quantity == results.Loss:
+		c.Title = sentence(key.Series.String())
+	case key.Stat == results.Mean:
+		c.Title = sentence(c.Title)
 	}
 	s.scaleY(&c, key)
 	return c
@@ -178,13 +182,13 @@ func (x *index) scaleY(c *Chart, key results.Key) {
 		typical = values[len(values)/2]
 		c.Y.Log = values[len(values)-1] >= logSpread*values[0]
 	}
-	u := unitOf(x.Scenario, key.Quantity, typical)
-	if c.Y.Label = u.label(statName(key) + " " + string(key.Quantity)); key.Quantity == results.Loss {
+	u := units.Of(x.Scenario, key.Quantity, typical)
+	if c.Y.Label = u.Label(statName(key) + " " + string(key.Quantity)); key.Quantity == results.Loss {
 		c.Y.Label = "fraction of packets lost"
 	}
 	for _, curve := range c.Curves {
 		for i, p := range curve.Points {
-			curve.Points[i] = Point{p.X, p.Y / u.size, p.Low / u.size, p.High / u.size}
+			curve.Points[i] = Point{p.X, p.Y / u.Size, p.Low / u.Size, p.High / u.Size}
 			// A time of zero is a fact to be seen; a loss of zero is only too rare to be.
 			if p.Y == 0 && key.Quantity != results.Loss {
 				c.Y.Log = false

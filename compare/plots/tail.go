@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sojourn/sojourn/compare/internal/units"
 	"github.com/sojourn/sojourn/results"
 	"github.com/sojourn/sojourn/scenarios"
 )
@@ -31,16 +32,20 @@ func TailChart(s *scenarios.Scenario, tails ...results.Tail) Chart {
 	x := tailAxis(leading, floor, whole)
 	xs := spread(x, whole)
 
-	u := unitOf(s, series.Quantity, x.Max)
-	x.Label, x.Min, x.Max = u.label(string(series.Quantity)+" x"), x.Min/u.size, x.Max/u.size
+	u := units.Of(s, series.Quantity, x.Max)
+	x.Label, x.Min, x.Max = u.Label(string(series.Quantity)+" x"), x.Min/u.Size, x.Max/u.Size
 	c := Chart{
 		Name: fileName("tail", series), Title: sentence(series.String()), X: x,
 		Y: Axis{Label: "P(" + string(series.Quantity) + " > x)", Log: true, Min: floor, Max: 1.25},
 	}
 	for _, t := range tails {
 		curve := tailCurve(t, xs, whole)
+		// An estimate that has left the chart takes its band along.
+		if i := slices.IndexFunc(curve.Points, func(p Point) bool { return p.Y < floor }); i >= 0 && t.Kind == results.Estimate {
+			curve.Points = curve.Points[:i+1]
+		}
 		for i := range curve.Points {
-			curve.Points[i].X /= u.size
+			curve.Points[i].X /= u.Size
 		}
 		c.Curves = append(c.Curves, curve)
 	}

@@ -1,0 +1,41 @@
+// Package units picks the unit in which a quantity is shown.
+package units
+
+import (
+	"github.com/sojourn/sojourn/results"
+	"github.com/sojourn/sojourn/scenarios"
+)
+
+// A Unit is what values are divided by before they are shown.
+type Unit struct {
+	Name string // empty for a plain number
+	Size float64
+}
+
+// Of returns the largest unit in which a value of the quantity is at least one.
+func Of(s *scenarios.Scenario, q results.Quantity, value float64) Unit {
+	switch {
+	case q == results.Loss || q == results.Utilization:
+		return Unit{"", 1}
+	case !q.IsTime():
+		return Unit{"packets", 1}
+	case s.Clock == scenarios.Slotted:
+		return Unit{"slots", 1}
+	case !s.Seconds:
+		return Unit{"", 1}
+	}
+	for _, u := range []Unit{{"s", 1}, {"ms", 1e-3}, {"µs", 1e-6}} {
+		if value >= u.Size || value == 0 {
+			return u
+		}
+	}
+	return Unit{"ns", 1e-9}
+}
+
+// Label adds the unit to a text, as in "delay (ms)".
+func (u Unit) Label(text string) string {
+	if u.Name == "" {
+		return text
+	}
+	return text + " (" + u.Name + ")"
+}
