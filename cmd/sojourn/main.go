@@ -1,0 +1,112 @@
+// Sojourn tells how long packets wait in a network of queues. It simulates the
+// network, solves it mathematically, and shows whether the two agree.
+//
+// Run "sojourn help" for the commands, or "sojourn reproduce tandem" to start.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"runtime/debug"
+	"syscall"
+	"time"
+
+	"github.com/spf13/cobra"
+)
+
+const (
+	exitFine         = 0
+	exitDisagreement = 1
+	exitBadInput     = 2
+	exitInterrupted  = 130
+
+	// grace is how long after an interrupt the work has to stop by itself.
+	grace = 800 * time.Millisecond
+)
+
+// errDisagreement ends a command whose output has already said so.
+var errDisagreement = errors.New("disagreement")
+
+func main() {
+	signal.Ignore(syscall.SIGPIPE) // a closed pipe is then a failed write, which is reported
+	ctx, _ := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, func() {
+		time.Sleep(grace) // a read of standard input, for one, heeds no context
+		os.Exit(exitInterrupted)
+	})
+	os.Exit(run(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
+}
+
+func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	out := &checkedWriter{ctx: ctx, w: stdout}
+	c := &console{args: args, in: stdin, out: out, err: stderr}
+	root := newRoot(c)
+	root.SetArgs(append([]string{}, args...))
+	root.SetOut(out)
+	root.SetErr(stderr)
+	err := root.ExecuteContext(ctx)
+	if out.failure != nil {
+		err = fmt.Errorf("the output is incomplete: %w", out.failure)
+	}
+	switch {
+	case err == nil:
+		return exitFine
+	case ctx.Err() != nil:
+		c.say("interrupted")
+		return exitInterrupted
+	case errors.Is(err, errDisagreement):
+		return exitDisagreement
+	}
+	c.say("%v", err)
+	return exitBadInput
+}
+
+func newRoot(c *console) *cobra.Command {
+	root := &cobra.Command{
+		Use:   "sojourn",
+		Short: "How long do packets wait in a network of queues?",
+		Long: `Sojourn tells how long packets wait in a network of queues. It simulates the
+network, solves it mathematically, and shows whether the two agree.
+
+A SCENARIO is a YAML file or the name of a built-in one.
+Exit status: 0 fine, 1 a disagreement, 2 bad input or usage, 130 interrupted.`,
+		Example: `  sojourn reproduce tandem
+  sojourn show tandem-geom > mine.yaml
+  sojourn compare mine.yaml --tail 10,50 --report mine.html`,
+		Version:       version(),
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
+		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
+	})
+	root.AddCommand(
+		compareCommand(c), simulateCommand(c), solveCommand(c), mergeCommand(c),
+		listCommand(c), showCommand(c),
+	)
+	return root
+}
+
+func version() string {
+	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
+		return info.Main.Version
+	}
+	return "unknown"
+}
+
+// operands checks the number of arguments and shows the usage if it is wrong.
+func operands(least, most int) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, args []string) error {
+		switch {
+		case len(args) < least:
+			return fmt.Errorf("too few arguments; the usage is: %s", cmd.UseLine())
+		case len(args) > most:
+			return fmt.Errorf("unexpected argument %q; the usage is: %s", args[most], cmd.UseLine())
+		}
+		return nil
+	}
+}

@@ -1,0 +1,95 @@
+package main
+
+import (
+	"context"
+	"io"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sojourn/sojourn/compare/render"
+	"github.com/sojourn/sojourn/compare/shard"
+	"github.com/sojourn/sojourn/results"
+)
+
+// A format is a value of --format. The first three are those of [render.Format].
+type format uint8
+
+const (
+	asCSV format = iota + format(render.LaTeX) + 1
+	asJSON
+)
+
+func (f *format) add(cmd *cobra.Command) {
+	addChoice(cmd, f, []string{"table", "markdown", "latex", "csv", "json"}, "format", "output format")
+}
+
+func (f format) forPeople() bool { return f < asCSV }
+
+// rows is an answer in the formats for programs.
+type rows interface {
+	WriteCSV(io.Writer) error
+	WriteJSON(io.Writer) error
+}
+
+func (f format) write(w io.Writer, data rows, describe func() *render.Document) error {
+	switch f {
+	case asCSV:
+		return data.WriteCSV(w)
+	case asJSON:
+		return data.WriteJSON(w)
+	}
+	return describe().Write(w, render.Format(f))
+}
+
+// outputFlags say where a result goes.
+type outputFlags struct {
+	format format
+	dir    string
+}
+
+func (f *outputFlags) add(cmd *cobra.Command, dirUsage string) {
+	f.format.add(cmd)
+	cmd.Flags().StringVar(&f.dir, "out", "", dirUsage)
+	_ = cmd.MarkFlagDirname("out")
+}
+
+// deliver prints a result and writes its files. A failure of one does not cost the others.
+func (f *outputFlags) deliver(ctx context.Context, c *console, r *results.Result) error {
+	c.endProgress()
+	err := f.format.write(c.out, r, func() *render.Document { return render.Describe(r) })
+	c.warnOf(r, f.format)
+	if f.dir != "" {
+		err = firstError(err, shard.Save(ctx, f.dir, r))
+	}
+	return firstError(err, verdictOf(r))
+}
+
+func firstError(first, second error) error {
+	if first != nil {
+		return first
+	}
+	return second
+}
+
+func verdictOf(r *results.Result) error {
+	if r.Count(results.Disagrees) > 0 {
+		return errDisagreement
+	}
+	return nil
+}
+
+// warnOf puts a result's warnings on standard error. CSV has no place for the
+// other notes, so they go there too.
+func (c *console) warnOf(r *results.Result, f format) {
+	for _, note := range r.Notes {
+		if note.Level == results.Warning {
+			c.warn(note.From + ": " + note.Text)
+		}
+	}
+	if f == asCSV {
+		for text := range slices.Values(render.Notes(r)) {
+			c.say("%s", text)
+		}
+	}
+}

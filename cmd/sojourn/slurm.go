@@ -1,0 +1,81 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/sojourn/sojourn/compare"
+	"github.com/sojourn/sojourn/compare/shard"
+)
+
+type slurmFlags struct {
+	shards  int
+	options []string
+	dryRun  bool
+}
+
+func (f *slurmFlags) add(cmd *cobra.Command) {
+	addFlag(cmd, &f.shards, count(1), "slurm", "N", "submit the work to Slurm as N shards and a merge, under --out")
+	cmd.Flags().StringArrayVar(&f.options, "sbatch", nil, "pass an `OPTION` on to sbatch, as in --sbatch=--time=30; may be repeated")
+	cmd.Flags().BoolVar(&f.dryRun, "dry-run", false, "with --slurm, print the scripts and submit nothing")
+}
+
+func (f *slurmFlags) submit(c *console, cmd *cobra.Command, job compare.Job, scenario, dir string) error {
+	self, err := os.Executable()
+	if err != nil {
+		return err
+	}
+	s := shard.Slurm{Job: job, Shards: f.shards, Dir: dir, Options: f.options, Command: []string{self, cmd.Name(), scenario}}
+	if strings.HasPrefix(scenario, "-") {
+		s.Command[2] = "./" + scenario
+	}
+	cmd.Flags().Visit(func(flag *pflag.Flag) {
+		switch flag.Name {
+		case "slurm", "sbatch", "dry-run", "out":
+		case "format", "report", "plots", "plot-format":
+			s.MergeFlags = append(s.MergeFlags, words(flag)...)
+		default:
+			s.Command = append(s.Command, words(flag)...)
+		}
+	})
+	if f.dryRun {
+		script, err := s.Script(cmd.Context())
+		if err == nil {
+			_, err = io.WriteString(c.out, script)
+		}
+		return err
+	}
+	if strings.HasPrefix(self, filepath.Join(os.TempDir(), "go-build")) {
+		return errors.New("go run removes this program before the tasks start; install it with go install ./cmd/sojourn")
+	}
+	done, err := s.Submit(cmd.Context())
+	if err != nil {
+		return err
+	}
+	what := fmt.Sprintf("Submitted %d of %d shards as job %s, and the merge as job %s.", done.Tasks, f.shards, done.Array, done.Merge)
+	if done.Array == "" {
+		what = fmt.Sprintf("All %d shards are there. Submitted the merge as job %s.", f.shards, done.Merge)
+	}
+	_, err = fmt.Fprintf(c.out, "%s\nThe result will be in %s.\nIf a task fails, %s will say so; this same command then submits what is missing.\n",
+		what, filepath.Join(dir, "result.txt"), filepath.Join(dir, "FAILED.txt"))
+	return err
+}
+
+// words gives a flag back as it would be typed.
+func words(flag *pflag.Flag) (typed []string) {
+	values := []string{flag.Value.String()}
+	if repeated, ok := flag.Value.(pflag.SliceValue); ok {
+		values = repeated.GetSlice()
+	}
+	for _, value := range values {
+		typed = append(typed, "--"+flag.Name+"="+value)
+	}
+	return typed
+}

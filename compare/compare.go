@@ -1,0 +1,146 @@
+// Package compare sets simulation beside mathematics and says whether they
+// agree. A [Job] is all that the commands compare, simulate and solve do.
+package compare
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/sojourn/sojourn/analytic"
+	"github.com/sojourn/sojourn/compare/internal/verdict"
+	"github.com/sojourn/sojourn/results"
+	"github.com/sojourn/sojourn/scenarios"
+	"github.com/sojourn/sojourn/sim"
+)
+
+// A Mode says which sides of a job are run.
+type Mode uint8
+
+// The modes.
+const (
+	Both         Mode = iota // simulate, solve and judge
+	SimulateOnly             // the simulation's rows alone
+	SolveOnly                // the methods' rows alone
+)
+
+// A Job is one question about a scenario. Only Scenario must be set.
+type Job struct {
+	Scenario *scenarios.Scenario
+	Mode     Mode
+	// Sim controls the simulation. Its Quantiles and Tail hold for both sides,
+	// and its Progress counts the runs of all points of a sweep.
+	Sim sim.Options
+	// MaxStates is as in [analytic.Options].
+	MaxStates int
+	// Sweep, if set, repeats the job at each of its values.
+	Sweep *results.Sweep
+	// Jobs, if above 1, is the number of jobs that share one false-alarm rate of 1%.
+	Jobs int
+	// Stores, if set, gives each point its own [sim.Store].
+	Stores func(point int) sim.Store
+}
+
+// A Point is a job's scenario at one value of its sweep, with the options of its runs.
+type Point struct {
+	Sweep    string
+	Scenario *scenarios.Scenario
+	Sim      sim.Options
+}
+
+// Points returns the job at each value of its sweep, or its one point. It
+// reports a bad value before any work is done.
+func (j Job) Points() ([]Point, error) {
+	if j.Scenario == nil {
+		return nil, errors.New("the job has no scenario")
+	}
+	if j.Sweep == nil {
+		return []Point{j.point(0, "", j.Scenario)}, nil
+	}
+	if err := checkSweep(j.Sweep); err != nil {
+		return nil, err
+	}
+	points := make([]Point, len(j.Sweep.Values))
+	for i, value := range j.Sweep.Values {
+		s, err := j.Scenario.With(scenarios.Setting{Key: j.Sweep.Key, Value: value})
+		if err != nil {
+			return nil, fmt.Errorf("sweep at %s=%s: %w", j.Sweep.Key, value, err)
+		}
+		points[i] = j.point(i, value, s)
+		if j.Sweep.Lengths != nil {
+			points[i].Sim.Length, points[i].Sim.Warmup = j.Sweep.Lengths[i], j.Sweep.Warmups[i]
+			if points[i].Sim.Warmup == 0 {
+				points[i].Sim.Warmup = sim.NoWarmup
+			}
+		}
+	}
+	return points, nil
+}
+
+func (j Job) point(i int, value string, s *scenarios.Scenario) Point {
+	p := Point{value, s, j.Sim}
+	if j.Stores != nil {
+		p.Sim.Store = j.Stores(i)
+	}
+	if report := j.Sim.Progress; report != nil && j.Sweep != nil {
+		p.Sim.Progress = func(done, runs int) { report(i*runs+done, len(j.Sweep.Values)*runs) }
+	}
+	return p
+}
+
+// Run does the job. That no method applies is no error: the notes say why.
+func (j Job) Run(ctx context.Context) (*results.Result, error) {
+	points, err := j.Points()
+	if err != nil {
+		return nil, err
+	}
+	parts := make([]*results.Result, len(points))
+	for i, p := range points {
+		if parts[i], err = j.runPoint(ctx, p, verdict.FalseAlarms/float64(len(points)*max(j.Jobs, 1))); err != nil {
+			if j.Sweep != nil {
+				err = fmt.Errorf("sweep at %s=%s: %w", j.Sweep.Key, p.Sweep, err)
+			}
+			return nil, err
+		}
+	}
+	if j.Sweep == nil {
+		return parts[0], nil
+	}
+	return joinSweep(j.Scenario, j.Sweep, parts), nil
+}
+
+func (j Job) runPoint(ctx context.Context, p Point, alpha float64) (*results.Result, error) {
+	r := &results.Result{Scenario: p.Scenario, Settings: results.Settings{Quantiles: p.Sim.Quantiles}}
+	if r.Settings.Quantiles == nil {
+		r.Settings.Quantiles = results.DefaultQuantiles()
+	}
+	r.Settings.Tail = slices.Compact(slices.Sorted(slices.Values(p.Sim.Tail)))
+	if j.Mode != SolveOnly {
+		if _, err := p.Sim.Resolve(p.Scenario); err != nil {
+			return nil, err
+		}
+	}
+
+	solution := &analytic.Solution{}
+	if j.Mode != SimulateOnly {
+		var err error
+		opts := analytic.Options{Quantiles: r.Settings.Quantiles, Tail: r.Settings.Tail, MaxStates: j.MaxStates}
+		if solution, err = analytic.Solve(ctx, p.Scenario, opts); err != nil {
+			return nil, err
+		}
+		r.Rows, r.Tails, r.Notes = solution.Rows, solution.Tails, solution.Notes
+	}
+	if j.Mode != SolveOnly {
+		e, err := sim.Simulate(ctx, p.Scenario, p.Sim)
+		if err != nil {
+			return nil, err
+		}
+		if r.Rows, err = judge(ctx, e, solution, alpha); err != nil {
+			return nil, err
+		}
+		r.Settings, r.Tails, r.Notes = e.Settings(), append(e.Tails(), r.Tails...), append(e.Notes(), r.Notes...)
+	}
+	r.Settings.MaxStates = j.MaxStates
+	return r, nil
+}

@@ -1,0 +1,80 @@
+package compare
+
+import (
+	"context"
+	"math"
+
+	"github.com/sojourn/sojourn/analytic"
+	"github.com/sojourn/sojourn/compare/internal/verdict"
+	"github.com/sojourn/sojourn/results"
+	"github.com/sojourn/sojourn/sim"
+)
+
+// Judge lines up a solution with a simulation of the same scenario. It returns
+// the simulated rows, the solution's rows with their verdicts, and a row of
+// [results.Distance] for each whole distribution. If the solution is right, the
+// chance that any row disagrees is at most 1%.
+func Judge(ctx context.Context, e *sim.Ensemble, solution *analytic.Solution) ([]results.Row, error) {
+	return judge(ctx, e, solution, verdict.FalseAlarms)
+}
+
+func judge(ctx context.Context, e *sim.Ensemble, solution *analytic.Solution, alpha float64) ([]results.Row, error) {
+	probes := probeAll(e, solution.Tails)
+	scale := verdict.NewScale(e, alpha, promisedKeys(solution, probes))
+
+	rows := e.Rows()
+	simulated := make(map[results.Key]bool, len(rows))
+	for i := range rows {
+		simulated[rows[i].Key] = true
+	}
+	exact := map[results.Key]*results.Row{}
+	for i := range solution.Rows {
+		row := &solution.Rows[i]
+		if row.Kind == results.Exact && exact[row.Key] == nil {
+			exact[row.Key] = row
+		}
+		if simulated[row.Key] {
+			continue
+		}
+		if f, ok := e.Estimate(row.Key); ok {
+			rows = append(rows, results.Row{Key: row.Key, Figure: f, Method: results.Simulation, Kind: results.Estimate})
+			simulated[row.Key] = true
+		}
+	}
+	for _, row := range solution.Rows {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		row.Verdict, row.RelativeError = results.Approximate, math.NaN()
+		if verdict.IsPromise(row.Kind) {
+			row.Verdict, row.Hint = scale.Weigh(row.Key, row.Figure, row.Kind)
+		}
+		if truth := exact[row.Key]; truth != nil && row.Kind != results.Exact {
+			row.RelativeError = verdict.RelativeError(row.Value, truth.Value)
+		} else if f, ok := e.Estimate(row.Key); ok {
+			row.RelativeError = verdict.RelativeError(row.Value, f.Value)
+		}
+		rows = append(rows, row)
+	}
+	distances, err := judgeLaws(ctx, scale, solution.Tails, probes)
+	return append(rows, distances...), err
+}
+
+// promisedKeys lists every figure at which a false alarm could be raised.
+func promisedKeys(solution *analytic.Solution, probes map[results.Series][]float64) []results.Key {
+	var keys []results.Key
+	for i := range solution.Rows {
+		if verdict.IsPromise(solution.Rows[i].Kind) {
+			keys = append(keys, solution.Rows[i].Key)
+		}
+	}
+	for _, tail := range solution.Tails {
+		if !verdict.IsPromise(tail.Kind) {
+			continue
+		}
+		for _, x := range probes[tail.Series] {
+			keys = append(keys, results.Key{Series: tail.Series, Stat: results.CCDF, At: x})
+		}
+	}
+	return keys
+}
