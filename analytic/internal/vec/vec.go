@@ -1,7 +1,9 @@
-// Package vec holds the one hot loop of the slotted methods: a weighted sum of
-// shifted copies of a vector, which is a convolution along any axis of an array
-// and also the product of a vector and a matrix.
+// Package vec holds the arithmetic of the slotted methods. Its one hot loop is a
+// weighted sum of shifted copies of a vector, which is a convolution along any
+// axis of an array and also the product of a vector and a matrix.
 package vec
+
+import "slices"
 
 // Tiny is the least probability worth keeping. A product of two such numbers
 // is still a normal float64, and arithmetic on subnormal ones is slow.
@@ -41,34 +43,45 @@ func AddScaled(dst []float64, w float64, src []float64) {
 	Gather(dst, src, 0, []float64{w}, 0)
 }
 
+// Convolution takes the taps in runs. Short runs waste little on padding, and
+// those that are all 0, as in a law of rare large batches, cost nothing.
+const run = 64
+
 // Convolve returns the convolution of a and b.
 func Convolve(a, b []float64) []float64 {
-	if len(a) < len(b) {
-		a, b = b, a
-	}
-	if len(b) == 0 {
+	if len(a) == 0 || len(b) == 0 {
 		return nil
 	}
-	// Short runs of taps keep the padding, and the work wasted on it, small.
-	const run = 64
+	if work(b, a) < work(a, b) {
+		a, b = b, a
+	}
 	pad := min(run, len(b)) - 1
 	padded := make([]float64, len(a)+2*pad)
 	copy(padded[pad:], a)
 	out := make([]float64, len(a)+len(b)-1)
 	for k := 0; k < len(b); k += run {
 		taps := b[k:min(k+run, len(b))]
-		if !isZero(taps) {
+		if !IsZero(taps) {
 			Gather(out[k:k+len(a)+len(taps)-1], padded, pad, taps, -1)
 		}
 	}
 	return out
 }
 
-func isZero(x []float64) bool {
-	for _, v := range x {
-		if v != 0 {
-			return false
+// ConvolveWork returns the number of multiply-adds in Convolve(a, b).
+func ConvolveWork(a, b []float64) float64 { return min(work(a, b), work(b, a)) }
+
+func work(a, b []float64) float64 {
+	sum := 0.0
+	for taps := range slices.Chunk(b, run) {
+		if !IsZero(taps) {
+			sum += float64(len(taps)) * float64(len(a)+len(taps))
 		}
 	}
-	return true
+	return sum
+}
+
+// IsZero reports whether all of x is 0.
+func IsZero(x []float64) bool {
+	return !slices.ContainsFunc(x, func(v float64) bool { return v != 0 })
 }
