@@ -1,0 +1,151 @@
+// Package chain holds the two Markov chains on the backlogs of several slotted
+// queues: a line of FIFO queues, and queues that all feed one more.
+package chain
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sojourn/sojourn/analytic/internal/slotted/budget"
+	"github.com/sojourn/sojourn/analytic/internal/slotted/station"
+	"github.com/sojourn/sojourn/analytic/internal/slotted/steady"
+	"github.com/sojourn/sojourn/analytic/internal/slotted/traffic"
+	"github.com/sojourn/sojourn/analytic/internal/vec"
+)
+
+// A stage is one queue's place in the array. A block of the stage is indexed by
+// the phase of its sources, then by its backlog, and each such row is a block of
+// the next stage.
+type stage struct {
+	fresh  *traffic.Source // all that enters the network here
+	arrive [][]float64     // its batch laws, trimmed
+	comes  []float64       // row i: the probability of moving to phase i from each phase
+
+	rows, inner int
+	pad         int       // of the last stage
+	unmoved     []float64 // a block before the phase has moved
+}
+
+func newStage(fresh *traffic.Source) stage {
+	m := fresh.Phases()
+	s := stage{fresh: fresh, comes: make([]float64, m*m)}
+	for i, p := range fresh.Moves {
+		s.comes[i%m*m+i/m] = p
+	}
+	return s
+}
+
+// axisOf guesses that a queue behaves as if all its sources fed it directly.
+func axisOf(b *budget.Budget, fresh *traffic.Source, all []*traffic.Source) (steady.Axis, error) {
+	input, err := traffic.Sum(b, all...)
+	if err != nil {
+		return steady.Axis{}, err
+	}
+	alone, err := station.Solve(b, input, 0)
+	if err != nil {
+		return steady.Axis{}, err
+	}
+	a := steady.Axis{Share: fresh.Share, Slack: 1 - input.Rate()}
+	for _, source := range all {
+		a.Memory = max(a.Memory, source.Memory())
+	}
+	a.Guess, err = alone.Occupancy()
+	return a, err
+}
+
+// trim returns the largest batch that is kept.
+func (s *stage) trim(cut float64) (largest int) {
+	s.arrive = s.arrive[:0]
+	for _, batch := range s.fresh.Batch {
+		s.arrive = append(s.arrive, traffic.Trim(batch, cut))
+		largest = max(largest, len(s.arrive[len(s.arrive)-1])-1)
+	}
+	return largest
+}
+
+// lay returns the size of a block.
+func (s *stage) lay(rows, inner int) int {
+	s.rows, s.inner = rows, inner
+	if s.fresh.Phases() > 1 {
+		s.unmoved = make([]float64, s.block())
+	}
+	return s.block()
+}
+
+func (s *stage) block() int { return s.fresh.Phases() * s.rows * s.inner }
+
+// byPhase fills dst with what serve makes of each phase of each block of src,
+// and then lets the phase move.
+func (s *stage) byPhase(dst, src []float64, serve func(dst, src []float64, phase int)) {
+	m, part := s.fresh.Phases(), s.rows*s.inner
+	for at := 0; at < len(src); at += m * part {
+		to := dst[at:][:m*part]
+		if m == 1 {
+			serve(to, src[at:][:part], 0)
+			continue
+		}
+		for phase := range m {
+			serve(s.unmoved[phase*part:][:part], src[at+phase*part:][:part], phase)
+		}
+		clear(to)
+		for phase := range m {
+			vec.Gather(to[phase*part:][:part], s.unmoved, 0, s.comes[phase*m:][:m], part)
+		}
+	}
+}
+
+// moveWork is the work of byPhase for each state.
+func (s *stage) moveWork() float64 { return 4 * float64(s.fresh.Phases()-1) }
+
+// lastSlot passes one slot at the last stage, with or without one more packet.
+func (s *stage) lastSlot(dst, src []float64, packet bool) {
+	if s.fresh.Phases() == 1 {
+		s.convolveAndSweep(dst, src, s.arrive[0], packet)
+		return
+	}
+	s.byPhase(dst, src, func(dst, src []float64, phase int) { s.convolveAndSweep(dst, src, s.arrive[phase], packet) })
+}
+
+// convolveAndSweep treats many rows as one: the padding keeps them apart.
+func (s *stage) convolveAndSweep(dst, src, batch []float64, packet bool) {
+	served, head := 1, len(batch)-1
+	if packet {
+		served = 0
+	}
+	for i := range head {
+		sum := 0.0
+		for n, p := range batch[:i+served+1] {
+			sum += p * src[i+served-n]
+		}
+		dst[i] = sum
+	}
+	body := dst[head : len(dst)-s.pad]
+	clear(body)
+	vec.Gather(body, src, head+served, batch, -1)
+	for at := 0; at < len(dst); at += s.rows {
+		clear(dst[at+s.rows-s.pad : at+s.rows])
+		if !packet {
+			dst[at] += batch[0] * src[at]
+		}
+	}
+}
+
+// addRowSums adds to sums the law of the row in x, which has rows of inner numbers.
+func addRowSums(sums, x []float64, inner int) {
+	if inner == 1 {
+		floats.Add(sums[:len(x)], x)
+		return
+	}
+	for row := range len(x) / inner {
+		sums[row] += floats.Sum(x[row*inner:][:inner])
+	}
+}
+
+// addRows adds all the rows of x to sum, which is made if it is nil.
+func addRows(sum, x []float64, inner int) []float64 {
+	for row := range slices.Chunk(x, inner) {
+		sum = vec.Accumulate(sum, 1, row)
+	}
+	return sum
+}

@@ -1,0 +1,95 @@
+package slotted_test
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/sojourn/sojourn/analytic"
+	"github.com/sojourn/sojourn/analytic/internal/solved"
+	"github.com/sojourn/sojourn/results"
+	"github.com/sojourn/sojourn/scenarios"
+)
+
+var (
+	geom     = scenarios.Geometric{Ratio: 0.29825, Max: 10}
+	prob9by2 = scenarios.PMF{P: []float64{
+		0.7827315, 0.12672893, 0.05172632, 0.01422369, 0.00672103, 0.00421834, 0.00421561, 0.00301286, 0.00221007, 0.00200725, 0.0022044,
+	}}
+	upToTwo = scenarios.PMF{P: []float64{0.75, 0.2, 0.05}}
+)
+
+// line returns queues Q1, Q2, ... with class0 through them all, and then class1, class2, ... at one each.
+func line(through scenarios.Batch, cross ...scenarios.Batch) *scenarios.Scenario {
+	s := &scenarios.Scenario{Name: "line", Flows: []scenarios.Flow{{Name: "class0", Batch: through}}}
+	for i, batch := range cross {
+		name := fmt.Sprint("Q", i+1)
+		s.Queues, s.Flows[0].Path = append(s.Queues, scenarios.Queue{Name: name}), append(s.Flows[0].Path, name)
+		if batch != nil {
+			s.Flows = append(s.Flows, scenarios.Flow{Name: fmt.Sprint("class", i+1), Path: []string{name}, Batch: batch})
+		}
+	}
+	return s
+}
+
+func evenLine(queues int, batch scenarios.Batch) *scenarios.Scenario {
+	return line(batch, slices.Repeat([]scenarios.Batch{batch}, queues)...)
+}
+
+// tree returns queues q0, q1, ... in which each sends to its parent, and has a flow of its own. q0 is the head.
+func tree(queues int, parent func(q int) int, batch scenarios.Batch) *scenarios.Scenario {
+	s := &scenarios.Scenario{Name: "tree"}
+	for q := range queues {
+		path := []string{fmt.Sprint("q", q)}
+		for at := q; at > 0; path = append(path, fmt.Sprint("q", at)) {
+			at = parent(at)
+		}
+		s.Queues = append(s.Queues, scenarios.Queue{Name: path[0]})
+		s.Flows = append(s.Flows, scenarios.Flow{Name: fmt.Sprint("f", q), Path: path, Batch: batch})
+	}
+	return s
+}
+
+func binary(q int) int { return (q - 1) / 2 }
+
+// ftgExample is the tandem of Neely's slides, with every queue at the given load.
+func ftgExample(load float64) *scenarios.Scenario {
+	s := &scenarios.Scenario{Name: "ftg"}
+	names := []string{"1", "2", "3", "4"}
+	for i, share := range []float64{1, 1.0 / 4, 1.0 / 3, 1.0 / 2} {
+		s.Queues = append(s.Queues, scenarios.Queue{Name: names[i], Discipline: scenarios.FTG})
+		for j := i; j < 4; j++ {
+			batch := scenarios.Poisson{Mean: load * share / float64(4-i)}
+			s.Flows = append(s.Flows, scenarios.Flow{Name: names[i] + "to" + names[j], Path: names[i : j+1], Batch: batch})
+		}
+	}
+	return s
+}
+
+func solveWith(t testing.TB, s *scenarios.Scenario, opts analytic.Options) *analytic.Solution {
+	t.Helper()
+	solution, err := analytic.Solve(t.Context(), s, opts)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return solution
+}
+
+// holds checks that the range of an exact row holds a reference given to so
+// many decimals, and that the range itself is good for 7 digits.
+func holds(t *testing.T, s solved.Solution, method string, series results.Series, stat results.Stat, want float64, decimals int) {
+	t.Helper()
+	key := results.Key{Series: series, Stat: stat}
+	i := slices.IndexFunc(s.Rows, func(r results.Row) bool { return r.Method == method && r.Key == key && r.Kind == results.Exact })
+	if i < 0 {
+		t.Fatalf("%s gives no exact %v; notes: %v", method, key, s.Notes)
+	}
+	row, rounding := s.Rows[i], math.Pow(10, -float64(decimals))
+	if want < row.Low-rounding || want > row.High+rounding || row.High-row.Low > 1e-6*math.Abs(want) {
+		t.Errorf("%s: the %v is %.10g in [%.10g, %.10g], want %.10g", method, key, row.Value, row.Low, row.High, want)
+	}
+	if math.Abs(row.Value-want) > 5e-8*math.Abs(want)+rounding {
+		t.Errorf("%s: the %v is %.10g, want %.10g", method, key, row.Value, want)
+	}
+}

@@ -1,0 +1,112 @@
+package slotted
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/sojourn/sojourn/analytic/internal/method"
+	"github.com/sojourn/sojourn/analytic/internal/slotted/budget"
+	"github.com/sojourn/sojourn/analytic/internal/slotted/law"
+	"github.com/sojourn/sojourn/results"
+)
+
+// StatesLimit is the largest budget that a user may ask for.
+const StatesLimit = 200_000_000
+
+func of(quantity results.Quantity, at results.Series) results.Series {
+	at.Quantity = quantity
+	return at
+}
+
+func (n *network) atQueue(q int) results.Series { return results.Series{Queue: n.Queues[q].Name} }
+
+func (n *network) atVisit(flow, q int) results.Series {
+	return results.Series{Flow: n.Flows[flow].Name, Queue: n.Queues[q].Name}
+}
+
+func (n *network) endToEnd(flow int) results.Series { return results.Series{Flow: n.Flows[flow].Name} }
+
+func exactMean(out *method.Output, series results.Series, mean results.Figure) {
+	out.Row(results.Key{Series: series, Stat: results.Mean}, results.Exact, law.NonNegative(mean))
+}
+
+// waitAndDelay adds a wait, and the delay that is a slot longer for each hop.
+func waitAndDelay(out *method.Output, at results.Series, kind results.Kind, wait law.Law, hops int) {
+	out.Law(of(results.Wait, at), kind, wait)
+	out.Law(of(results.Delay, at), kind, wait.Shift(hops))
+}
+
+// little adds the mean wait and delay of packets that come at a rate, of which
+// so many are present and so many in service on average.
+func little(out *method.Output, at results.Series, present results.Figure, inService, rate float64) {
+	if rate > 0 {
+		exactMean(out, of(results.Wait, at), law.Scale(1/rate, law.Add(present, -1, law.Closed(inService, 1))))
+		exactMean(out, of(results.Delay, at), law.Scale(1/rate, present))
+	}
+}
+
+// littleEndToEnd adds the means over all packets, given the occupancy of the whole network.
+func (n *network) littleEndToEnd(out *method.Output, present results.Figure) {
+	inService, rate := 0.0, 0.0
+	for f, route := range n.Route {
+		inService, rate = inService+n.rates[f]*float64(len(route)), rate+n.rates[f]
+	}
+	little(out, results.Series{}, present, inService, rate)
+}
+
+// A shortfall gathers the queues or flows for which something could not be
+// done, so that one note can name them. The zero value is empty.
+type shortfall struct {
+	names []string
+	cause error // the first, or the largest known need of budget
+}
+
+func (s *shortfall) add(name string, cause error) {
+	var old, now budget.Exceeded
+	if s.cause == nil || errors.As(s.cause, &old) && errors.As(cause, &now) && now.Need > old.Need && now.Need <= StatesLimit {
+		s.cause = cause
+	}
+	s.names = append(s.names, name)
+}
+
+func (s *shortfall) list() string {
+	const most = 3
+	if len(s.names) > most {
+		return fmt.Sprintf("%s and %d more", strings.Join(s.names[:most], ", "), len(s.names)-most)
+	}
+	return strings.Join(s.names, ", ")
+}
+
+// warn adds a note, if anything fell short. The format has one verb, for the names.
+func (s *shortfall) warn(out *method.Output, format string) {
+	if len(s.names) > 0 {
+		out.Note(results.Warning, "%s: %s", fmt.Sprintf(format, s.list()), explain(s.cause, out.Problem.MaxStates))
+	}
+}
+
+// noteCoarse adds a note on the queues whose chains were cut short to fit the budget.
+func (s *shortfall) noteCoarse(out *method.Output) {
+	if len(s.names) > 0 {
+		out.Note(results.Info, "the budget of %d states leaves fewer digits at %s, as low and high show; raise --max-states for more",
+			out.Problem.MaxStates, s.list())
+	}
+}
+
+// explain words a failure, with its remedy if it has one.
+func explain(cause error, states int) string {
+	var past budget.Exceeded
+	switch {
+	case !errors.As(cause, &past):
+		return cause.Error()
+	case past.Need > StatesLimit:
+		return "the work is past any budget that --max-states allows; simulate instead, or lower the load"
+	case past.Need == 0:
+		return fmt.Sprintf("the budget of %d states ran out; raise --max-states", states)
+	}
+	// A chain that barely fits has few digits.
+	digit := math.Pow(10, math.Floor(math.Log10(2*past.Need)))
+	enough := min(math.Ceil(2*past.Need/digit)*digit, StatesLimit)
+	return fmt.Sprintf("the work is past the budget of %d states; raise --max-states to %.0f", states, enough)
+}
