@@ -76,7 +76,7 @@ func countBins(counts []uint64, bins []int64) {
 // countTails counts a column, whose greatest duration is most, against the limits.
 func (s *series) countTails(ticks []int64, most int64) {
 	passed, _ := slices.BinarySearch(s.limits, most)
-	if passed > 32 {
+	if passed > fewLimits {
 		for _, t := range ticks {
 			s.countTail(t)
 		}
@@ -84,17 +84,16 @@ func (s *series) countTails(ticks []int64, most int64) {
 	}
 	var further uint64
 	for i, limit := range slices.Backward(s.limits[:passed]) {
-		above := countAbove(ticks, limit)
-		s.beyond[i] += above - further
-		further = above
+		beyond := countAbove(ticks, limit)
+		s.between[i+1] += beyond - further
+		further = beyond
 	}
 }
 
 // countAbove takes a multiple of four durations.
 func countAbove(ticks []int64, limit int64) (n uint64) {
-	above := func(t int64) uint64 { return uint64(limit-t) >> 63 }
 	for ; len(ticks) >= 4; ticks = ticks[4:] {
-		n += above(ticks[0]) + above(ticks[1]) + above(ticks[2]) + above(ticks[3])
+		n += above(ticks[0], limit) + above(ticks[1], limit) + above(ticks[2], limit) + above(ticks[3], limit)
 	}
 	return n
 }

@@ -41,38 +41,40 @@ type stay struct {
 }
 
 func newFast(n *network, w *wiring, m *meter, plan tally.Plan) *fast {
-	return &fast{
+	e := &fast{
 		net: n, wiring: w, meter: m, supplies: newSupplies(n.redraws, plan.Seed, plan.Run),
 		lanes: make([]fifo[packet], w.lanes), logs: make([]log, len(n.queues)),
 	}
+	for q := range e.logs {
+		e.logs[q].free = dawn
+	}
+	return e
 }
 
-func (e *fast) advance(_ context.Context, f *frame) error {
+func (e *fast) advance(ctx context.Context, f *frame) error {
 	for flow, packets := range f.births {
 		e.lanes[flow] = fifo[packet]{values: packets}
 	}
 	for i := range e.wiring.stages {
 		s := &e.wiring.stages[i]
-		for _, q := range s.queues {
-			if l := &e.logs[q]; l.carried == 0 {
-				l.free = f.start
-			}
-		}
-		if err := e.feed(s, f.end); err != nil {
+		if err := e.feed(ctx, s, f.end); err != nil {
 			return err
 		}
 		for _, q := range s.queues {
 			e.settle(q, f)
 		}
 	}
-	for _, lane := range e.wiring.exits {
-		e.deliver(&e.lanes[lane], f.end)
+	for i := range e.wiring.exits {
+		e.deliver(&e.wiring.exits[i], f.end)
 	}
 	return nil
 }
 
 // feed gives a stage's queues the packets that reach them before end.
-func (e *fast) feed(s *stage, end int64) error {
+func (e *fast) feed(ctx context.Context, s *stage, end int64) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
 	if len(s.inputs) == 1 {
 		return e.feedFrom(&e.lanes[s.inputs[0]], s.straight, end)
 	}
@@ -131,11 +133,13 @@ func (e *fast) merge(s *stage, first, end int64) error {
 	for t.build(); t.least() < uint64(span)<<hopBits; {
 		hop := t.least() & (1<<hopBits - 1)
 		r := &e.wiring.routes[hop]
-		lane := &e.lanes[s.inputs[r.input]]
+		lane := &e.lanes[r.in]
 		if err := e.admit(&lane.values[lane.head], r); err != nil {
 			return err
 		}
-		lane.head++
+		if lane.head++; lane.head == len(lane.values) {
+			lane.values, lane.head = lane.values[:0], 0
+		}
 		t.set(int(r.input), key(lane))
 		if out := &e.lanes[r.out]; r.loops && len(out.held()) == 1 {
 			t.set(int(e.wiring.routes[hop+1].input), key(out))
@@ -180,22 +184,23 @@ func (e *fast) admit(p *packet, r *route) error {
 	if tooOld(l.free - p.born) {
 		return e.net.stayError(p.hop)
 	}
-	pass(p, started, l.free, spec.propagation, &l.add(1)[0], &e.lanes[r.out].add(1)[0])
+	pass(p, r, started, l.free, spec.propagation, l.addOne(), e.lanes[r.out].addOne())
 	return nil
 }
 
 // pass writes a packet's stay at a queue, and the packet as it goes on.
-func pass(p *packet, started, departed, propagation int64, s *stay, next *packet) {
-	s.arrived, s.started, s.departed, s.label = p.at, started, departed, p.label
+func pass(p *packet, r *route, started, departed, propagation int64, s *stay, next *packet) {
+	s.arrived, s.started, s.departed = p.at, started, departed
+	s.hop, s.seat, s.measured = p.hop, r.seat, p.measured
 	next.at, next.born, next.waited, next.length = departed+propagation, p.born, p.waited+started-p.at, p.length
-	next.hop, next.measured = p.hop+1, p.measured
+	next.hop, next.seat, next.measured = p.hop+1, r.exitSeat, p.measured
 }
 
 // admitAll is admit for a queue that loses no packet, draws no length and feeds one lane.
 func (e *fast) admitAll(packets []packet, r *route) error {
 	spec, l := &e.net.queues[r.queue], &e.logs[r.queue]
 	stays, out := l.add(len(packets)), e.lanes[r.out].add(len(packets))
-	if i := lindley(packets, stays, out, l.free, spec.perLength, spec.propagation); i < len(packets) {
+	if i := lindley(packets, stays, out, e.wiring.routes, l.free, spec.perLength, spec.propagation); i < len(packets) {
 		return e.net.stayError(packets[i].hop)
 	}
 	l.free = stays[len(stays)-1].departed
@@ -204,7 +209,7 @@ func (e *fast) admitAll(packets []packet, r *route) error {
 
 // lindley serves packets in turn from the instant free. It returns the number
 // served, which falls short only if the next would pass the horizon.
-func lindley(packets []packet, stays []stay, out []packet, free int64, perLength float64, propagation int64) int {
+func lindley(packets []packet, stays []stay, out []packet, routes []route, free int64, perLength float64, propagation int64) int {
 	stays, out = stays[:len(packets)], out[:len(packets)]
 	for i := range packets {
 		p := &packets[i]
@@ -213,7 +218,7 @@ func lindley(packets []packet, stays []stay, out []packet, free int64, perLength
 		if tooOld(free - p.born) {
 			return i
 		}
-		pass(p, started, free, propagation, &stays[i], &out[i])
+		pass(p, &routes[p.hop], started, free, propagation, &stays[i], &out[i])
 	}
 	return len(packets)
 }

@@ -60,6 +60,16 @@ func (f *fifo[T]) add(n int) []T {
 	return f.values[old:]
 }
 
+func (f *fifo[T]) addOne() *T {
+	old := len(f.values)
+	if old == cap(f.values) {
+		var zero T
+		f.values = append(f.values, zero)
+	}
+	f.values = f.values[:old+1]
+	return &f.values[old]
+}
+
 // drop forgets the first n values.
 func (f *fifo[T]) drop(n int) {
 	if f.head += n; 2*f.head >= len(f.values) {

@@ -220,7 +220,7 @@ func (p *plain) depart(q int32) {
 	v.at = p.now + p.net.queues[q].propagation
 	if v.at == p.now {
 		p.passOn(v)
-	} else if s.link.add(1)[0] = *v; len(s.link.held()) == 1 {
+	} else if *s.link.addOne() = *v; len(s.link.held()) == 1 {
 		p.schedule(v.at, landing, q)
 	}
 }

@@ -16,9 +16,11 @@ type binning struct {
 	bits   uint8
 }
 
+// bin is Grid.Bin without its branch on zero, which waits take at random.
 func (b binning) bin(ticks int64) int {
-	cells := uint64(ticks-b.offset+1<<(b.cell&63)-1) >> (b.cell & 63)
-	return tally.Grid{Bits: b.bits}.Bin(cells)
+	x := ticks - b.offset - 1
+	shift := bits.Len64(uint64(x&^(x>>63))>>(b.bits&63)|1<<(b.cell&63)) - 1
+	return (shift-int(b.cell))<<(b.bits&63) + int(x>>(shift&63)) + 1
 }
 
 // A series counts durations.
@@ -29,15 +31,18 @@ type series struct {
 	squares  wider
 	min, max int64
 	bins     []uint64
-	// beyond[i] counts the durations above limits[i] and no later limit.
-	limits []int64
-	beyond []uint64
+	// between[i] counts the durations above just i of the limits. Nothing reads between[0].
+	limits  []int64
+	between []uint64
 }
+
+// Up to fewLimits, to compare with each limit is faster than to search.
+const fewLimits = 24
 
 func newSeries(b binning, limits []int64) series {
 	s := series{binning: b, min: math.MaxInt64}
-	if b.bits > 0 {
-		s.limits, s.beyond = limits, make([]uint64, len(limits))
+	if b.bits > 0 && len(limits) > 0 {
+		s.limits, s.between = limits, make([]uint64, len(limits)+1)
 	}
 	return s
 }
@@ -61,10 +66,20 @@ func (s *series) add(ticks int64) {
 }
 
 func (s *series) countTail(ticks int64) {
-	if passed, _ := slices.BinarySearch(s.limits, ticks); passed > 0 {
-		s.beyond[passed-1]++
+	if len(s.limits) > fewLimits {
+		passed, _ := slices.BinarySearch(s.limits, ticks)
+		s.between[passed]++
+		return
 	}
+	var passed uint64
+	for _, limit := range s.limits {
+		passed += above(ticks, limit)
+	}
+	s.between[passed]++
 }
+
+// above is 1 if ticks exceeds limit, and 0 otherwise.
+func above(ticks, limit int64) uint64 { return uint64(limit-ticks) >> 63 }
 
 // extend lengthens a slice with zeros so that it has the index.
 func extend[T any](s []T, index int) []T { return append(s, make([]T, index+1-len(s))...) }
@@ -83,11 +98,11 @@ func (s *series) sample(name results.Series, c clock) tally.Sample {
 		return out
 	}
 	out.Grid = tally.Grid{Offset: c.time(float64(s.offset)), Cell: c.time(math.Ldexp(1, int(s.cell))), Bits: s.bits}
-	out.Above = make([]float64, len(s.beyond))
-	var above uint64
-	for i, n := range slices.Backward(s.beyond) {
-		above += n
-		out.Above[i] = float64(above)
+	out.Above = make([]float64, len(s.limits))
+	var beyond uint64
+	for i := range slices.Backward(s.limits) {
+		beyond += s.between[i+1]
+		out.Above[i] = float64(beyond)
 	}
 	if s.count > 0 {
 		out.Min, out.Max, out.First = c.time(float64(s.min)), c.time(float64(s.max)), s.bin(s.min)

@@ -2,12 +2,6 @@ package continuous
 
 import "sort"
 
-// A block is the fast engine's room for columns of durations.
-type block struct {
-	waits, delays []int64
-	bins          [columnSize]int64
-}
-
 // settle measures a frame at one queue, and forgets the stays that ended in it.
 func (e *fast) settle(q int32, f *frame) {
 	l, m := &e.logs[q], &e.meter.queues[q]
@@ -19,64 +13,57 @@ func (e *fast) settle(q int32, f *frame) {
 	if f.measuring {
 		e.census.take(m, stays[l.carried:], stays[:over], l.carried, f)
 	}
-	if m.byFlow {
-		e.settleFlows(stays[l.carried:], stays[:over])
+	if b := &e.block; m.byFlow {
+		e.holdByFlow(stays, l.carried, over, f)
+		hops := e.net.queues[q].hops
+		b.sortStays(stays[:over], len(hops))
+		for seat, hop := range hops {
+			b.addSeat(seat, &e.meter.hops[hop].group)
+		}
+	} else {
+		b.setStays(stays[:over])
 	}
-	e.block.setStays(stays[:over])
 	e.block.addTo(&m.group)
 	l.drop(over)
-	l.carried, l.ended = len(stays)-over, 0
-}
-
-func (b *block) setStays(stays []stay) {
-	waits, delays, n := resize(b.waits, len(stays)), resize(b.delays, len(stays)), 0
-	for i := range stays {
-		if s := &stays[i]; s.measured {
-			waits[n], delays[n] = s.started-s.arrived, s.departed-s.arrived
-			n++
-		}
-	}
-	b.waits, b.delays = waits[:n], delays[:n]
-}
-
-func (e *fast) settleFlows(begun, over []stay) {
-	for i := range begun {
-		e.meter.enter(begun[i].hop, begun[i].arrived)
-	}
-	for i := range over {
-		s := &over[i]
-		if e.meter.leave(s.hop, s.departed); s.measured {
-			e.meter.hops[s.hop].add(s.started-s.arrived, s.departed-s.arrived)
-		}
+	if l.carried, l.ended = len(stays)-over, 0; l.carried == 0 {
+		l.free = f.end // so that it stays within the horizon, however long the queue idles
 	}
 }
 
-// deliver measures the packets that leave by a lane before end.
-func (e *fast) deliver(lane *fifo[packet], end int64) {
-	m, b := e.meter, &e.block
+// holdByFlow counts each flow's occupancy. The first carried stays began before
+// the frame, and the first over ended in it.
+func (e *fast) holdByFlow(stays []stay, carried, over int, f *frame) {
+	for _, s := range stays[:min(carried, over)] {
+		e.meter.leave(s.hop, s.departed)
+	}
+	for _, s := range stays[max(carried, over):] {
+		e.meter.enter(s.hop, s.arrived)
+	}
+	if !f.measuring {
+		return
+	}
+	hops := e.meter.hops
+	for i := carried; i < over; i++ {
+		s := &stays[i]
+		hops[s.hop].area.add(uint64(s.departed - s.arrived))
+	}
+}
+
+// deliver measures the packets that leave by an exit before end.
+func (e *fast) deliver(x *exit, end int64) {
+	m, b, lane := e.meter, &e.block, &e.lanes[x.lane]
 	packets := lane.held()[:countBefore(lane.held(), end)]
-	waits, delays, n := resize(b.waits, len(packets)), resize(b.delays, len(packets)), 0
-	for i := range packets {
-		if p := &packets[i]; p.measured {
-			waits[n], delays[n] = p.waited, p.at-p.born
-			n++
+	if len(x.flows) == 1 {
+		b.setPackets(packets)
+	} else {
+		b.sortPackets(packets, len(x.flows))
+	}
+	if b.addTo(&m.all); len(m.flows) > 1 {
+		for seat, flow := range x.flows {
+			b.addSeat(seat, &m.flows[flow])
 		}
 	}
-	b.waits, b.delays = waits[:n], delays[:n]
-	b.addTo(&m.all)
 	m.delivered += int64(len(packets))
-	m.gone += int64(n)
-	if len(m.flows) > 1 {
-		for i := range packets {
-			if p := &packets[i]; p.measured {
-				m.flows[e.net.hops[p.hop-1].flow].add(p.waited, p.at-p.born)
-			}
-		}
-	}
+	m.gone += int64(len(b.waits))
 	lane.drop(len(packets))
-}
-
-func (b *block) addTo(g *group) {
-	g.wait.addAll(b.waits, &b.bins)
-	g.delay.addAll(b.delays, &b.bins)
 }

@@ -125,7 +125,10 @@ type packet struct {
 }
 
 type label struct {
-	hop      int32
+	hop int32
+	// seat is the fast engine's: the place of a stay's hop among those of its
+	// queue, or that of a packet's flow among those of its exit.
+	seat     uint16
 	measured bool
 }
 

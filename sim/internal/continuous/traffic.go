@@ -33,7 +33,7 @@ type traffic struct {
 func framePackets(n *network) float64 {
 	parts := float64(len(n.flows) + len(n.queues))
 	services := max(1<<19, 16*parts)
-	return min(max(2048, 8*parts), services*n.rate/n.hopRate)
+	return min(max(2048, 32*parts), services*n.rate/n.hopRate)
 }
 
 func newTraffic(n *network, plan tally.Plan) *traffic {

@@ -1,6 +1,7 @@
 package continuous
 
 import (
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/graph/simple"
@@ -15,8 +16,8 @@ import (
 type wiring struct {
 	// stages are ordered so that no packet goes back to an earlier one.
 	stages []stage
-	exits  []int32
-	lanes  int
+	exits  []exit
+	lanes  int32
 	routes []route // by hop
 }
 
@@ -27,13 +28,24 @@ type stage struct {
 	straight bool
 }
 
+// An exit is a lane that leaves the network, with the flows that end in it.
+type exit struct {
+	lane  int32
+	flows []int32
+}
+
 // A route says how packets come to a hop and go on from it.
 type route struct {
 	queue, redraw int32 // as in hop
-	input         int32 // the place of its lane among the stage's inputs
-	out           int32 // the lane that it feeds
-	loops         bool  // out is an input of the same stage
+	in, out       int32 // lanes
+	input         int32 // the place of in among the stage's inputs
+	// seat is the hop's place among its queue's, and exitSeat its flow's place in the exit.
+	seat, exitSeat uint16
+	loops          bool // out is an input of the same stage
 }
+
+// Seats are used only where hops are listed, and so fit.
+const _ = uint16(maxListedHops)
 
 // fastApplies reports whether a packet's departure is known when it arrives.
 func fastApplies(n *network) bool {
@@ -42,40 +54,14 @@ func fastApplies(n *network) bool {
 }
 
 func newWiring(n *network) *wiring {
-	w := &wiring{stages: findStages(n), lanes: len(n.flows), routes: make([]route, len(n.hops))}
-	stageOf := make([]int, len(n.queues))
-	for i, s := range w.stages {
-		for _, q := range s.queues {
-			stageOf[q] = i
-		}
+	stages, stageOf := findStages(n)
+	w := &wiring{stages: stages, lanes: int32(len(n.flows)), routes: make([]route, len(n.hops))}
+	for i, f := range n.flows {
+		r := &w.routes[f.first]
+		r.in, r.input = int32(i), w.stages[stageOf[n.hops[f.first].queue]].addInput(int32(i))
 	}
-	const outside = -1
-	type link struct{ queue, stage int }
-	type lane struct{ index, input int32 }
-	known := map[link]lane{}
-	for i, h := range n.hops {
-		if n.flows[h.flow].first == int32(i) {
-			w.routes[i].input = w.stages[stageOf[h.queue]].addInput(h.flow)
-		}
-		to := link{int(h.queue), outside}
-		if h.toGo > 0 {
-			to.stage = stageOf[n.hops[i+1].queue]
-		}
-		l, ok := known[to]
-		if !ok {
-			l.index = int32(w.lanes)
-			if w.lanes++; to.stage == outside {
-				w.exits = append(w.exits, l.index)
-			} else {
-				l.input = w.stages[to.stage].addInput(l.index)
-			}
-			known[to] = l
-		}
-		w.routes[i].queue, w.routes[i].redraw = h.queue, h.redraw
-		w.routes[i].out, w.routes[i].loops = l.index, to.stage == stageOf[h.queue]
-		if h.toGo > 0 {
-			w.routes[i+1].input = l.input
-		}
+	for q := range n.queues {
+		w.wireQueue(n, int32(q), stageOf)
 	}
 	for i := range w.stages {
 		s := &w.stages[i]
@@ -87,13 +73,47 @@ func newWiring(n *network) *wiring {
 	return w
 }
 
+// wireQueue makes the lanes that leave a queue.
+func (w *wiring) wireQueue(n *network, q int32, stageOf []int) {
+	type lane struct{ index, input int32 }
+	toStage := map[int]lane{}
+	var x *exit
+	for seat, h := range n.queues[q].hops {
+		r := &w.routes[h]
+		r.queue, r.redraw, r.seat = q, n.hops[h].redraw, uint16(seat)
+		if n.hops[h].toGo == 0 {
+			if x == nil || len(x.flows) > math.MaxUint16 {
+				w.exits = append(w.exits, exit{lane: w.addLane()})
+				x = &w.exits[len(w.exits)-1]
+			}
+			r.out, r.exitSeat = x.lane, uint16(len(x.flows))
+			x.flows = append(x.flows, n.hops[h].flow)
+			continue
+		}
+		to := stageOf[n.hops[h+1].queue]
+		l, ok := toStage[to]
+		if !ok {
+			l.index = w.addLane()
+			l.input = w.stages[to].addInput(l.index)
+			toStage[to] = l
+		}
+		r.out, r.loops = l.index, to == stageOf[q]
+		w.routes[h+1].in, w.routes[h+1].input = l.index, l.input
+	}
+}
+
+func (w *wiring) addLane() int32 {
+	w.lanes++
+	return w.lanes - 1
+}
+
 func (s *stage) addInput(lane int32) (place int32) {
 	s.inputs = append(s.inputs, lane)
 	return int32(len(s.inputs) - 1)
 }
 
-// findStages returns the strongly connected sets of queues, upstream first.
-func findStages(n *network) []stage {
+// findStages returns the strongly connected sets of queues, upstream first, and each queue's set.
+func findStages(n *network) (stages []stage, stageOf []int) {
 	g := simple.NewDirectedGraph()
 	for q := range n.queues {
 		g.AddNode(simple.Node(q))
@@ -103,13 +123,13 @@ func findStages(n *network) []stage {
 			g.SetEdge(simple.Edge{F: simple.Node(h.queue), T: simple.Node(n.hops[i+1].queue)})
 		}
 	}
-	var stages []stage
+	stageOf = make([]int, len(n.queues))
 	for _, nodes := range slices.Backward(topo.TarjanSCC(g)) {
 		var s stage
 		for _, node := range nodes {
-			s.queues = append(s.queues, int32(node.ID()))
+			s.queues, stageOf[node.ID()] = append(s.queues, int32(node.ID())), len(stages)
 		}
 		stages = append(stages, s)
 	}
-	return stages
+	return stages, stageOf
 }
