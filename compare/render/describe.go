@@ -129,7 +129,7 @@ func (x *index) disagreements() []string {
 		if total++; total > mostListed {
 			continue
 		}
-		text := fmt.Sprintf("%s: the %v is %s", row.Method, row.Key, unit{size: 1}.figure(row))
+		text := fmt.Sprintf("%s: the %v is %s", row.Method, row.Key, unit{Size: 1}.figure(row))
 		if row.Stat == results.Distance {
 			text = fmt.Sprintf("%s, on the law of the %v: %s", row.Method, row.Series, row.Hint)
 		}

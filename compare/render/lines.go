@@ -35,7 +35,7 @@ func (x *index) columns(v view) (columns []column, header []string) {
 	}
 	if v.quantity.IsTime() || v.quantity == results.Occupancy && !x.Scenario.Seconds {
 		for _, at := range x.Settings.Tail {
-			add("P(>"+Number(at/x.unit.size, 9)+")", column{v.quantity, results.CCDF, at})
+			add("P(>"+Number(at/x.unit.Size, 9)+")", column{v.quantity, results.CCDF, at})
 		}
 	}
 	add("max", column{v.quantity, results.Maximum, 0})
@@ -112,16 +112,31 @@ func worthShowing(lines []*line) []*line {
 	for i, l := range lines {
 		bettered := slices.ContainsFunc(lines[:i], func(earlier *line) bool { return earlier.covers(l) }) ||
 			slices.ContainsFunc(lines[i+1:], func(later *line) bool { return later.covers(l) && !l.covers(later) })
-		if !bettered || l.verdicts[results.Disagrees] {
+		if !bettered && !l.bracketsExact(lines) || l.verdicts[results.Disagrees] {
 			shown = append(shown, l)
 		}
 	}
 	return shown
 }
 
+// bracketsExact reports whether l is one of a method's two bounds on what is known exactly anyway.
+func (l *line) bracketsExact(lines []*line) bool {
+	paired := slices.ContainsFunc(lines, func(other *line) bool {
+		return other.method == l.method && other.side()*l.side() < 0
+	})
+	return paired && slices.ContainsFunc(lines, func(exact *line) bool {
+		return exact.kind == results.Exact && slices.EqualFunc(l.cells, exact.cells, func(a, b *results.Row) bool { return a == nil || b != nil })
+	})
+}
+
+// side is 1 for an upper bound, -1 for a lower one, and else 0.
+func (l *line) side() float64 {
+	return map[results.Kind]float64{results.UpperBound: 1, results.LowerBound: -1}[l.kind]
+}
+
 // covers reports whether l is a bound of the same kind that is as tight in every column of other.
 func (l *line) covers(other *line) bool {
-	sign := map[results.Kind]float64{results.UpperBound: 1, results.LowerBound: -1}[l.kind]
+	sign := l.side()
 	if sign == 0 || other.kind != l.kind {
 		return false
 	}
@@ -153,7 +168,7 @@ func (x *index) cells(l *line) []string {
 		// A mark would only repeat a verdict that holds for the whole line.
 		if r.Verdict == results.Disagrees || r.Verdict == results.CannotTell && len(l.verdicts) > 1 {
 			cells[i] += map[results.Verdict]string{results.Disagrees: "!", results.CannotTell: "?"}[r.Verdict]
-			x.marked = true
+			x.marked[r.Verdict] = true
 		}
 	}
 	return cells
@@ -171,7 +186,7 @@ func (l *line) verdict() string {
 		return "cannot tell"
 	}
 	worst := math.NaN()
-	for _, r := range l.cells {
+	for _, r := range l.cells[:2] { // the mean and the variance
 		if r != nil && r.Verdict == results.Approximate && (math.IsNaN(worst) || math.Abs(r.RelativeError) > math.Abs(worst)) {
 			worst = r.RelativeError
 		}

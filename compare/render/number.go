@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/sojourn/sojourn/compare/internal/units"
 	"github.com/sojourn/sojourn/results"
 )
 
@@ -72,20 +73,8 @@ func Percent(fraction float64) string {
 	return Number(100*fraction, 2) + "%"
 }
 
-// A unit is what times are divided by before they are shown.
-type unit struct {
-	name string
-	size float64
-}
-
-func secondsUnit(typical float64) unit {
-	for _, u := range []unit{{"s", 1}, {"ms", 1e-3}, {"µs", 1e-6}} {
-		if typical >= u.size/10 {
-			return u
-		}
-	}
-	return unit{"ns", 1e-9}
-}
+// A unit is that of the times in a table.
+type unit units.Unit
 
 // scaled returns a row's figure in u.
 func (u unit) scaled(r *results.Row) results.Figure {
@@ -93,9 +82,9 @@ func (u unit) scaled(r *results.Row) results.Figure {
 	if r.Quantity.IsTime() {
 		switch r.Stat {
 		case results.Mean, results.Quantile, results.Maximum:
-			by = u.size
+			by = u.Size
 		case results.Variance, results.VarianceSum, results.Covariance:
-			by = u.size * u.size
+			by = u.Size * u.Size
 		}
 	}
 	return results.Figure{Value: r.Value / by, Low: r.Low / by, High: r.High / by}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sojourn/sojourn/compare/internal/units"
 	"github.com/sojourn/sojourn/results"
 	"github.com/sojourn/sojourn/scenarios"
 )
@@ -31,13 +32,13 @@ type index struct {
 	at   map[place][]*results.Row
 	unit unit
 
-	partial bool // some flows or queues are left out
-	marked  bool // some cell has the mark of a verdict
+	partial bool                     // some flows or queues are left out
+	marked  map[results.Verdict]bool // some cell has the verdict's mark
 }
 
 func newIndex(r *results.Result) *index {
-	x := &index{Result: r, at: map[place][]*results.Row{}, unit: unit{size: 1}}
-	var delays []float64
+	x := &index{Result: r, at: map[place][]*results.Row{}, marked: map[results.Verdict]bool{}}
+	delays := []float64{0}
 	for i := range r.Rows {
 		row := &r.Rows[i]
 		x.at[placeOf(row)] = append(x.at[placeOf(row)], row)
@@ -45,15 +46,8 @@ func newIndex(r *results.Result) *index {
 			delays = append(delays, row.Value)
 		}
 	}
-	switch {
-	case r.Scenario.Clock == scenarios.Slotted:
-		x.unit.name = "slots"
-	case r.Scenario.Seconds && len(delays) > 0:
-		slices.Sort(delays)
-		x.unit = secondsUnit(delays[len(delays)/2])
-	case r.Scenario.Seconds:
-		x.unit.name = "s"
-	}
+	slices.Sort(delays)
+	x.unit = unit(units.Of(r.Scenario, results.Delay, delays[len(delays)/2]))
 	return x
 }
 
@@ -74,8 +68,8 @@ type subject struct {
 func (x *index) views() []view {
 	s := x.Scenario
 	in := ""
-	if x.unit.name != "" {
-		in = ", in " + x.unit.name
+	if x.unit.Name != "" {
+		in = ", in " + x.unit.Name
 	}
 	flows, flowsShown := x.chooseFlows()
 	queues, queuesShown := x.chooseQueues()
@@ -204,10 +198,13 @@ func (x *index) legend() []string {
 		sentences = append(sentences, "± gives a 95% interval.")
 	}
 	if x.Count(results.Approximate) > 0 {
-		sentences = append(sentences, "An approximation is shown with its largest error on the line.")
+		sentences = append(sentences, "An approximation (≈) is shown with the larger error of its mean and variance.")
 	}
-	if x.marked {
-		sentences = append(sentences, "A figure marked ! is contradicted; for one marked ? the runs cannot tell.")
+	if x.marked[results.Disagrees] {
+		sentences = append(sentences, "A ! marks a figure that the runs contradict.")
+	}
+	if x.marked[results.CannotTell] {
+		sentences = append(sentences, "A ? marks a figure that the runs are too short to confirm.")
 	}
 	if x.partial {
 		sentences = append(sentences, fmt.Sprintf("To see the rest, use --format csv or json: all %d rows are there.", len(x.Rows)))
