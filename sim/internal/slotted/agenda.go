@@ -1,68 +1,87 @@
 package slotted
 
-import "math/bits"
+import "slices"
 
 // An agenda merges the arrivals at a FIFO server without comparing them. It
-// counts them slot by slot, and works out when each slot's first is served;
-// then the flows, in the order listed, take their slots one after another.
+// counts them slot by slot, and works out the delay of each slot's first;
+// then the flows, in the order listed, take their delays one after another.
 // Slots are counted from the start of the stride.
 type agenda struct {
-	next   []int32 // the slot of service of the next packet that arrives in each slot
-	counts []int32 // all zero between calls
-	// marks has a bit for each slot with an arrival, and marked one for each
-	// word of marks that is not zero. They are all zero between calls.
-	marks, marked []uint64
+	// delays has the delay of the next packet that arrives in each slot. While
+	// the agenda opens it has the counts, and once it is closed, zeros.
+	delays []int32
+	// Where arrivals are sparse, used has the slot of each, and crowded the slots with two or more.
+	used, crowded []int32
 }
 
 // sparseSlots is the number of slots per packet from which it pays to skip the empty ones.
-const sparseSlots = 32
+const sparseSlots = 16
 
-func newAgenda(stride int64) agenda {
-	return agenda{
-		next: make([]int32, stride), counts: make([]int32, stride),
-		marks: make([]uint64, stride>>6+1), marked: make([]uint64, stride>>12+1),
-	}
-}
-
-// open plans for the packets that arrive in [from, to) at a server that is
-// free from the given slot, and returns the slot from which it is free again.
-func (a *agenda) open(arrivals []arrival, packets int, from, to, free int64) int64 {
-	if int64(packets)*sparseSlots < to-from {
-		return int64(a.openSparse(arrivals, from, int32(free)))
+// open plans for the packets that arrive in [from, to) at a server with a
+// backlog, and returns the backlog that they leave.
+func (a *agenda) open(arrivals []arrival, packets int, from, to int64, backlog int32) int32 {
+	a.delays = slices.Grow(a.delays[:0], int(to-from))[:to-from]
+	if packets*sparseSlots < len(a.delays) {
+		for _, in := range arrivals {
+			a.countSparse(in.due, from)
+		}
+		return a.scanBusyPeriods(backlog)
 	}
 	for _, in := range arrivals {
-		countSlots(in.due, a.counts, from)
+		countSlots(in.due, a.delays, from)
 	}
-	return int64(lindley(a.counts[:to-from], a.next, int32(free)))
+	return lindley(a.delays, backlog)
 }
 
-func (a *agenda) openSparse(arrivals []arrival, from int64, free int32) int32 {
-	counts, next, marks := a.counts, a.next, a.marks
-	for _, in := range arrivals {
-		for _, slot := range in.due {
-			slot -= from
-			counts[slot]++
-			marks[slot>>6] |= 1 << (slot & 63)
-			a.marked[slot>>12] |= 1 << (slot >> 6 & 63)
+func (a *agenda) countSparse(due []int64, from int64) {
+	n := len(a.used)
+	a.used = slices.Grow(a.used, len(due))[:n+len(due)]
+	counts, used := a.delays, a.used[n:][:len(due)]
+	for i, slot := range due {
+		slot -= from
+		used[i] = int32(slot)
+		if counts[slot]++; counts[slot] == 2 {
+			a.crowded = append(a.crowded, int32(slot))
 		}
 	}
-	for i, words := range a.marked {
-		for ; words != 0; words &= words - 1 {
-			word := i<<6 + bits.TrailingZeros64(words)
-			for slots := marks[word]; slots != 0; slots &= slots - 1 {
-				slot := word<<6 + bits.TrailingZeros64(slots)
-				free = max(free, int32(slot))
-				next[slot], free, counts[slot] = free, free+counts[slot], 0
+}
+
+// scanBusyPeriods is lindley for the slots that it would change: a packet
+// that is alone at an idle server has a count of 1, which is its delay too.
+func (a *agenda) scanBusyPeriods(backlog int32) int32 {
+	slices.Sort(a.crowded)
+	crowded := a.crowded
+	for slot := int32(0); int(slot) < len(a.delays); slot++ {
+		if backlog == 0 {
+			for len(crowded) > 0 && crowded[0] < slot {
+				crowded = crowded[1:]
 			}
-			marks[word] = 0
+			if len(crowded) == 0 {
+				break
+			}
+			slot = crowded[0]
 		}
+		count := a.delays[slot]
+		a.delays[slot] = min(count, 1) * (backlog + 1)
+		backlog += count - 1
 	}
-	clear(a.marked)
-	return free
+	return backlog
 }
 
-// take returns the slot of service of one more packet that arrives in a slot.
+// take returns the delay of one more packet that arrives in a slot.
 func (a *agenda) take(slot int64) int64 {
-	a.next[slot]++
-	return int64(a.next[slot]) - 1
+	a.delays[slot]++
+	return int64(a.delays[slot]) - 1
+}
+
+// close makes the agenda ready for another queue.
+func (a *agenda) close() {
+	if len(a.used) == 0 {
+		clear(a.delays)
+	}
+	delays := a.delays
+	for _, slot := range a.used {
+		delays[slot] = 0
+	}
+	a.used, a.crowded = a.used[:0], a.crowded[:0]
 }

@@ -60,8 +60,8 @@ type fastQueue struct {
 func newFast(r *replication) *fast {
 	net := r.net
 	f := &fast{
-		replication: r, agenda: newAgenda(net.stride),
-		tracks: make([]track, len(net.flows)), stages: make([]stage, len(net.visits)), queues: make([]fastQueue, len(net.queues)),
+		replication: r,
+		tracks:      make([]track, len(net.flows)), stages: make([]stage, len(net.visits)), queues: make([]fastQueue, len(net.queues)),
 	}
 	for i := range f.tracks {
 		f.tracks[i].source = &r.sources[i]
@@ -135,20 +135,22 @@ func (f *fast) gather(queue int) (packets int) {
 // book gives each packet that reaches a FIFO queue its slot of service, which may lie beyond the stride.
 func (f *fast) book(queue, packets int) {
 	free := &f.queues[queue].free[0]
-	*free = f.from + f.agenda.open(f.arrivals, packets, f.from, f.to, max(*free-f.from, 0))
+	*free = f.to + int64(f.agenda.open(f.arrivals, packets, f.from, f.to, int32(max(*free-f.from, 0))))
 	for _, a := range f.arrivals {
 		s := &f.stages[a.visit]
 		from, to := s.measuredAmong(s.served, s.reached)
 		for s.served < s.reached {
 			if from <= s.served && s.served < to {
-				s.served += int64(bookNear(s.span(s.served, to), f.agenda.next, f.waits[a.visit].near, f.from))
+				s.served += int64(bookNear(s.span(s.served, to), f.agenda.delays, f.waits[a.visit].near, f.from))
 				if s.served == s.reached {
 					break
 				}
 			}
-			f.serve(a.visit, f.from+f.agenda.take(s.due[s.served-s.first]-f.from))
+			arrived := s.due[s.served-s.first]
+			f.serve(a.visit, arrived+f.agenda.take(arrived-f.from)-1)
 		}
 	}
+	f.agenda.close()
 }
 
 // serve gives a visit's next packet its slot, and counts it whatever its kind.

@@ -61,9 +61,11 @@ func (f *fast) countLevels(queue int, line []ticket) {
 }
 
 // climb is Lindley's recursion. If asked, it counts the level to which each packet raises the queue.
+//
+//go:noinline
 func climb(line []ticket, free int64, levels *counts, count bool) int64 {
 	for _, t := range line {
-		free = max(free, t.slot) + 1
+		free = later(free, t.slot) + 1
 		if count {
 			levels.add(free-t.slot, 1)
 		}
@@ -72,6 +74,8 @@ func climb(line []ticket, free int64, levels *counts, count bool) int64 {
 }
 
 // ahead keeps the tickets of the classes before class.
+//
+//go:noinline
 func ahead(line []ticket, class int32) []ticket {
 	n := 0
 	for _, t := range line {

@@ -20,8 +20,9 @@ type waitingLine struct {
 
 // lineUp is the scratch space of serveInTurn.
 type lineUp struct {
-	line  []ticket
-	taken bitmap.Bitmap // the slots of the stride given away so far
+	line   []ticket
+	starts []int32
+	taken  bitmap.Bitmap // the slots of the stride given away so far
 }
 
 // serveInTurn runs a queue with several classes or with random ties. Each
@@ -51,20 +52,42 @@ func (f *fast) serveInTurn(queue, packets int) {
 	}
 }
 
-// sortArrivals lines f.arrivals up by slot, and within a slot as listed.
+// sortArrivals lines f.arrivals up by slot, and within a slot as listed. It is
+// a counting sort, on runs of slots if there are many more slots than packets.
 func (f *fast) sortArrivals(packets int) []ticket {
-	// A FIFO server that is busy until the stride ends then serves them back to back.
-	busy := f.to - f.from
-	f.agenda.open(f.arrivals, packets, f.from, f.to, busy)
-	line := slices.Grow(f.line[:0], packets)[:packets]
+	from, shift := f.from, bits.Len(uint(f.to-f.from)/uint(8*packets+1))&63
+	starts := append(f.starts[:0], make([]int32, (f.to-from)>>shift+1)...)
 	for _, a := range f.arrivals {
-		visit, class := int32(a.visit), int32(f.net.visits[a.visit].class)
 		for _, slot := range a.due {
-			line[f.agenda.take(slot-f.from)-busy] = ticket{slot, visit, class}
+			starts[(slot-from)>>shift]++
 		}
 	}
-	f.line = line
+	var before int32
+	for i, n := range starts {
+		starts[i], before = before, before+n
+	}
+	line := slices.Grow(f.line[:0], packets)[:packets]
+	for _, a := range f.arrivals {
+		place(line, starts, a.due, ticket{from, int32(a.visit), int32(f.net.visits[a.visit].class)}, shift)
+	}
+	for i := 1; shift > 0 && i < len(line); i++ {
+		for j := i; j > 0 && line[j].slot < line[j-1].slot; j-- {
+			line[j], line[j-1] = line[j-1], line[j]
+		}
+	}
+	f.line, f.starts = line, starts
 	return line
+}
+
+// place puts tickets like first, which is for the first slot of the stride, in their places in line.
+//
+//go:noinline
+func place(line []ticket, starts []int32, due []int64, first ticket, shift int) {
+	for _, slot := range due {
+		start := &starts[(slot-first.slot)>>(shift&63)]
+		line[*start] = ticket{slot, first.visit, first.class}
+		*start++
+	}
 }
 
 // shuffleTies draws as the plain engine does. Packets of one flow that arrive
@@ -85,7 +108,7 @@ func (f *fast) serveClass(tickets []ticket) int {
 	taken, from, slots := f.taken, f.from, f.to-f.from
 	next := int64(0)
 	for i, t := range tickets {
-		next = max(next, t.slot-from)
+		next = later(next, t.slot-from)
 		word := next >> 6
 		free := ^taken[word] & (^uint64(0) << (next & 63))
 		for free == 0 {

@@ -20,6 +20,7 @@ type source struct {
 
 	traffic *traffic
 	drawn   int64 // the last slot whose batch is known
+	pending int64 // that batch, until it is in born
 	place   int   // the state of a Markov source, or the next batch of a trace
 	stream  random.Stream
 }
@@ -45,21 +46,24 @@ func (s *source) forget(first int64) {
 }
 
 // advance draws the arrivals of all slots before end. It reports false if
-// that takes more than room packets.
+// they are more than room.
 func (s *source) advance(end, room int64, words []uint64) bool {
 	old := s.arrived - s.first
 	limit := old + min(room, hugeBatch-1)
-	for ok := true; s.drawn < end-1; {
-		switch states := s.traffic.states; {
-		case states == nil:
-			ok = s.replayBatch(limit)
-		case len(states) == 1 && !states[0].sparse:
-			ok = s.drawEvents(end, limit, words)
-		default:
-			ok = s.drawEvent(limit)
-		}
-		if !ok {
+	for s.drawn < end {
+		if int64(len(s.born))+s.pending > limit {
 			return false
+		}
+		s.bringPending()
+		switch t := s.traffic; {
+		case t.states == nil:
+			s.replayBatch()
+		case !t.bulk:
+			s.drawEvent()
+		case t.states[0].sparse:
+			s.drawSparse(end, words)
+		default:
+			s.drawDense(end, words)
 		}
 	}
 	s.arrived += int64(countBefore(s.born[old:], end))
@@ -79,18 +83,16 @@ func countBefore(slots []int64, end int64) int {
 	return n
 }
 
-// bring adds a batch in the slot last drawn, unless that makes born longer than limit.
-func (s *source) bring(size, limit int64) bool {
-	if size > limit-int64(len(s.born)) {
-		return false
+func (s *source) bringPending() {
+	n := len(s.born)
+	born := slices.Grow(s.born, int(s.pending)+smallBatch)
+	for at := n; at < n+int(s.pending); at += smallBatch {
+		fillBatch(born[at:at+smallBatch], s.drawn)
 	}
-	for range size {
-		s.born = append(s.born, s.drawn)
-	}
-	return true
+	s.born, s.pending = born[:n+int(s.pending)], 0
 }
 
-func (s *source) replayBatch(limit int64) bool {
+func (s *source) replayBatch() {
 	t := s.traffic
 	lap := s.drawn - s.drawn%t.period
 	switch {
@@ -100,41 +102,56 @@ func (s *source) replayBatch(limit int64) bool {
 		lap, s.place = lap+t.period, 0
 	}
 	batch := t.trace[s.place]
-	s.drawn, s.place = lap+batch.slot, s.place+1
-	return s.bring(batch.size, limit)
+	s.drawn, s.pending, s.place = lap+batch.slot, batch.size, s.place+1
 }
 
-func (s *source) drawEvent(limit int64) bool {
+func (s *source) drawEvent() {
 	state := &s.traffic.states[s.place]
 	if state.sparse {
 		s.drawn += state.quietSlots(s.stream.Uint64())
 	}
 	e := event(state.events.Pick(s.stream.Uint64()))
-	s.drawn += e.slots()
+	s.drawn, s.pending = s.drawn+e.slots(), e.size()
 	if e.leaves() {
 		s.place = state.next.Pick(s.stream.Uint64())
 	}
-	return s.bring(e.size(), limit)
 }
 
-// drawEvents is drawEvent in bulk, for an iid law that is not sparse.
-func (s *source) drawEvents(end, limit int64, words []uint64) bool {
-	state := &s.traffic.states[0]
-	likely := int(float64(end-1-s.drawn) * state.perSlot)
-	words = words[:min(likely&^3+4, len(words))]
+// fill draws words for about as many events as will reach end, if there is room.
+func (s *source) fill(words []uint64, perEvent int, end int64) []uint64 {
+	likely := int(float64(end-s.drawn) * s.traffic.states[0].perSlot)
+	words = words[:min(perEvent*likely&^3+4, len(words))]
 	s.stream.Fill(words)
-	for len(words) > 0 {
+	return words
+}
+
+// drawSparse is drawEvent in bulk, for a sparse iid law.
+func (s *source) drawSparse(end int64, words []uint64) {
+	state := &s.traffic.states[0]
+	words = s.fill(words, 2, end)
+	// In a loop of their own the logarithms overlap.
+	for i := 0; i < len(words); i += 2 {
+		words[i] = uint64(state.quietSlots(words[i]))
+	}
+	for i := 0; i < len(words) && s.drawn < never; i += 2 {
+		e := event(state.events.Pick(words[i+1]))
+		s.drawn, s.pending = s.drawn+int64(words[i])+e.slots(), e.size()
+		s.bringPending()
+	}
+}
+
+// drawDense is drawEvent in bulk, for any other iid law.
+func (s *source) drawDense(end int64, words []uint64) {
+	events := s.traffic.states[0].events
+	for words = s.fill(words, 1, end); len(words) > 0; {
 		n := len(s.born)
 		s.born = slices.Grow(s.born, smallBatch*len(words))
-		used, packets, drawn := expand(s.born[n:cap(s.born)], words, state.events.Columns, state.events.Shift, s.drawn)
+		used, packets, drawn := expand(s.born[n:cap(s.born)], words, events, s.drawn)
 		s.born, s.drawn, words = s.born[:n+packets], drawn, words[used:]
 		if len(words) > 0 {
-			e := event(state.events.Pick(words[0]))
-			s.drawn, words = s.drawn+e.slots(), words[1:]
-			if !s.bring(e.size(), limit) {
-				return false
-			}
+			e := event(events.Pick(words[0]))
+			s.drawn, s.pending, words = s.drawn+e.slots(), e.size(), words[1:]
+			s.bringPending()
 		}
 	}
-	return int64(len(s.born)) <= limit
 }

@@ -14,6 +14,9 @@ import (
 // never is a number of slots that no run reaches.
 const never = 1 << 62
 
+// bulkBatch bounds the batches that are drawn in bulk.
+const bulkBatch = 1 << 10
+
 // traffic is a batch law made ready for sampling: the states of a Markov
 // source, of which an iid law has one, or else a trace.
 type traffic struct {
@@ -22,6 +25,8 @@ type traffic struct {
 
 	states []state
 	first  random.Alias // the stationary law of the state
+	// bulk marks an iid law whose batches are small enough to draw ahead of need.
+	bulk bool
 
 	trace  []traceBatch
 	period int64
@@ -95,7 +100,9 @@ func markovTraffic(chain scenarios.Markov) *traffic {
 		stay := moves[i]
 		moves[i] = 0
 		leave := floats.Sum(moves)
-		s := newState(law.Probabilities(), stay, leave)
+		sizes := law.Probabilities()
+		t.bulk = len(chain.States) == 1 && len(sizes) <= bulkBatch
+		s := newState(sizes, stay, leave)
 		if leave > 0 {
 			s.next = random.NewAlias(moves)
 		}
@@ -118,7 +125,7 @@ func newState(sizes []float64, stay, leave float64) state {
 		span, overrun = span+1, overrun*quiet
 	}
 	if overrun > commonOverrun {
-		return state{sparse: true, logQuiet: math.Log1p(-eventful), events: eventTable(endings, weights)}
+		return state{sparse: true, perSlot: eventful, logQuiet: math.Log1p(-eventful), events: eventTable(endings, weights)}
 	}
 	floats.Scale(eventful/floats.Sum(weights), weights)
 	events, chances := []event{event(span)}, []float64{overrun}
