@@ -126,7 +126,7 @@ func (s *sampler) waitAndDelay(at results.Series, waits *histogram, hops int) {
 	sample := waits.sample()
 	s.add(results.Wait, at, sample)
 	shift := float64(hops)
-	sample.Grid.Offset, sample.Bins = shift, slices.Clone(sample.Bins)
+	sample.Grid.Offset = shift // the two samples share their bins, which are only read
 	if sample.Weight > 0 {
 		sample.Mean, sample.Min, sample.Max = sample.Mean+shift, sample.Min+shift, sample.Max+shift
 	}

@@ -108,7 +108,7 @@ func (s *source) replayBatch() {
 func (s *source) drawEvent() {
 	state := &s.traffic.states[s.place]
 	if state.sparse {
-		s.drawn += state.quietSlots(s.stream.Uint64())
+		s.drawn += state.quietSlots(logUniform(s.stream.Uint64()))
 	}
 	e := event(state.events.Pick(s.stream.Uint64()))
 	s.drawn, s.pending = s.drawn+e.slots(), e.size()
@@ -131,11 +131,11 @@ func (s *source) drawSparse(end int64, words []uint64) {
 	words = s.fill(words, 2, end)
 	// In a loop of their own the logarithms overlap.
 	for i := 0; i < len(words); i += 2 {
-		words[i] = uint64(state.quietSlots(words[i]))
+		words[i] = math.Float64bits(logUniform(words[i]))
 	}
 	for i := 0; i < len(words) && s.drawn < never; i += 2 {
 		e := event(state.events.Pick(words[i+1]))
-		s.drawn, s.pending = s.drawn+int64(words[i])+e.slots(), e.size()
+		s.drawn, s.pending = s.drawn+state.quietSlots(math.Float64frombits(words[i]))+e.slots(), e.size()
 		s.bringPending()
 	}
 }

@@ -166,11 +166,13 @@ func eventTable(events []event, weights []float64) random.Alias {
 	return table
 }
 
-// quietSlots draws the number of quiet slots before a sparse state's next event.
-func (s *state) quietSlots(word uint64) int64 {
-	if s.logQuiet == 0 {
-		return never
+// logUniform returns the logarithm of a uniform number in (0, 1].
+func logUniform(word uint64) float64 { return math.Log(float64(int64(word>>1|1)) * 0x1p-63) }
+
+// quietSlots turns a logUniform into the number of quiet slots before a sparse state's next event.
+func (s *state) quietSlots(log float64) int64 {
+	if slots := log / s.logQuiet; s.logQuiet < 0 && slots < never {
+		return int64(slots)
 	}
-	uniform := float64(int64(word>>1|1)) * 0x1p-63
-	return int64(min(math.Log(uniform)/s.logQuiet, never))
+	return never
 }
