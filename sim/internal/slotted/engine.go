@@ -65,7 +65,8 @@ func (e *Engine) Run(ctx context.Context, plan tally.Plan) (*tally.Run, error) {
 type simulator interface {
 	// advance runs the slots in [from, to), whose arrivals the sources hold.
 	// They lie wholly inside or wholly outside the measured window.
-	advance(from, to int64)
+	// It stops half way only if the context ends.
+	advance(ctx context.Context, from, to int64) error
 	// held counts the packets that the last slot left behind in a queue.
 	held(queue int) int64
 	// onLinks counts the packets that will reach another queue in the next slot.
@@ -138,14 +139,13 @@ func (r *replication) drain(ctx context.Context, sim simulator, measured int64) 
 
 func (r *replication) runUntil(ctx context.Context, sim simulator, end int64) error {
 	for r.now < end {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
 		to := min(r.now+r.net.stride, end)
 		if err := r.drawArrivals(to); err != nil {
 			return err
 		}
-		sim.advance(r.now, to)
+		if err := sim.advance(ctx, r.now, to); err != nil {
+			return err
+		}
 		r.now = to
 		if err := r.guard.check(sim, r.sources, r.now); err != nil {
 			return err

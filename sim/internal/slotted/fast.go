@@ -1,6 +1,9 @@
 package slotted
 
-import "math/rand/v2"
+import (
+	"context"
+	"math/rand/v2"
+)
 
 // fast is the engine for feed-forward networks that lose no packet and have no
 // LIFO queue. It takes each queue, in order, through a whole stride.
@@ -79,7 +82,7 @@ func newFast(r *replication) *fast {
 	return f
 }
 
-func (f *fast) advance(from, to int64) {
+func (f *fast) advance(ctx context.Context, from, to int64) error {
 	f.from, f.to = from, to
 	if from == f.plan.Warmup {
 		f.settle(from, -1)
@@ -88,6 +91,9 @@ func (f *fast) advance(from, to int64) {
 		f.tracks[i].takeBirths()
 	}
 	for _, q := range f.net.fastOrder {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
 		switch packets := f.gather(q); {
 		case f.queues[q].waiting != nil:
 			f.serveInTurn(q, packets)
@@ -102,6 +108,7 @@ func (f *fast) advance(from, to int64) {
 		f.creditNearWaits()
 		f.settle(to, +1)
 	}
+	return nil
 }
 
 func (t *track) takeBirths() {

@@ -55,13 +55,14 @@ func TestEnginesAgree(t *testing.T) {
 // lateServer adds one slot to the work of each busy FIFO queue, once in a run.
 type lateServer struct{ *fast }
 
-func (l lateServer) advance(from, to int64) {
-	l.fast.advance(from, to)
+func (l lateServer) advance(ctx context.Context, from, to int64) error {
+	err := l.fast.advance(ctx, from, to)
 	for q := range l.queues {
 		if l.queues[q].waiting == nil && l.held(q) > 0 && from == l.plan.Warmup {
 			l.queues[q].free[0]++
 		}
 	}
+	return err
 }
 
 func TestPlantedFaultsBreakTheAgreement(t *testing.T) {

@@ -15,17 +15,17 @@ func (e *GrowthError) Error() string {
 }
 
 const (
-	// A stable network holds about as many packets as its sources have sent in
-	// bursts, which grow as the root of time. An unstable one fills in
+	// A stable queue holds at most about as many packets as its flows have sent
+	// in bursts, which grow as the root of time. An unstable one fills in
 	// proportion to time, and so passes any multiple of them.
-	burstMargin = 8
+	burstMargin = 2
 	spareRoom   = 5000
 
 	whyUnstable = "the network grows without limit, far beyond what bursts of traffic explain. " +
 		"Flows that form a cycle can starve one another although every load is below 1, " +
 		"and a finite buffer can pass on more than the next queue serves; " +
 		"lower the load, change the discipline (ftg is stable at all loads below 1) or give the queue a buffer"
-	whyFull = "the network grows without limit, or beyond the %d packets that a run can hold; " +
+	whyFull = "the network has grown beyond the %d packets that a run can hold; " +
 		"lower the load, shorten the bursts or give the queue a smaller buffer"
 )
 
@@ -54,7 +54,7 @@ func (g *guard) check(sim simulator, sources []source, now int64) error {
 	for f := range sources {
 		excess := float64(sources[f].arrived) - sources[f].traffic.rate*float64(now)
 		g.least[f], g.most[f] = min(g.least[f], excess), max(g.most[f], excess)
-		bursts += g.most[f] - g.least[f]
+		bursts += (g.most[f] - g.least[f]) * float64(g.net.flows[f].hops)
 	}
 	var total, longest int64
 	var name string
@@ -67,7 +67,7 @@ func (g *guard) check(sim simulator, sources []source, now int64) error {
 	switch {
 	case total > g.net.maxPackets:
 		return &GrowthError{name, longest, now, fmt.Sprintf(whyFull, g.net.maxPackets)}
-	case float64(total) > g.allowance+burstMargin*bursts:
+	case !g.net.stable && float64(total) > g.allowance+burstMargin*bursts:
 		return &GrowthError{name, longest, now, whyUnstable}
 	}
 	return nil

@@ -2,6 +2,9 @@ package slotted
 
 import "github.com/sojourn/sojourn/sim/internal/random"
 
+// These loops do most of the work. Those marked noinline would otherwise spill
+// their variables in the caller. Counting has no vector form, since AVX2 cannot scatter.
+
 // smallBatch is the largest batch that is written in bulk.
 const smallBatch = 8
 

@@ -14,6 +14,7 @@ type network struct {
 	visits     []visit
 	randomTies bool
 	lossy      bool  // some buffer is finite
+	stable     bool  // loads below 1 are enough to keep every queue finite
 	tandem     []int // the queues of an FTG tandem from first to last, or nil
 	fastOrder  []int // the queues from upstream to downstream, or nil if the fast engine does not apply
 	// stride is the most slots that an engine runs between checks.
@@ -63,8 +64,10 @@ func newNetwork(s *scenarios.Scenario) (*network, error) {
 		n.numberClasses(&n.queues[q], s.Flows)
 	}
 	n.tandem, _ = s.FTGTandem()
-	if !n.lossy && !slices.ContainsFunc(s.Queues, func(q scenarios.Queue) bool { return q.Discipline == scenarios.LIFO }) {
-		n.fastOrder, _ = s.FeedForward()
+	order, feedForward := s.FeedForward()
+	n.stable = feedForward && !n.lossy
+	if n.stable && !slices.ContainsFunc(s.Queues, func(q scenarios.Queue) bool { return q.Discipline == scenarios.LIFO }) {
+		n.fastOrder = order
 	}
 	n.stride = n.chooseStride()
 	return n, nil
@@ -98,7 +101,7 @@ func (n *network) numberClasses(q *queue, flows []scenarios.Flow) {
 // chooseStride makes a stride long enough to bring each visit a good many
 // packets, and short enough to fit in the cache and to end in a moment.
 func (n *network) chooseStride() int64 {
-	const shortest, longest, packetsPerVisit, mostHops = 1 << 11, 1 << 16, 256, 1 << 20
+	const shortest, longest, packetsPerVisit, mostHops = 1 << 11, 1 << 17, 256, 1 << 20
 	var hopRate, peak float64
 	for _, f := range n.flows {
 		hopRate += f.traffic.rate * float64(f.hops)

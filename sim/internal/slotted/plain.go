@@ -1,6 +1,7 @@
 package slotted
 
 import (
+	"context"
 	"math/rand/v2"
 	"slices"
 
@@ -53,9 +54,12 @@ func (r *replication) tieBreaker(queue int) *rand.Rand {
 	return rand.New(&stream)
 }
 
-func (p *plain) advance(from, to int64) {
+func (p *plain) advance(ctx context.Context, from, to int64) error {
 	p.births.collect(p.replication, from, to)
 	for slot := from; slot < to; slot++ {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
 		for _, pk := range p.moving {
 			p.arrive(pk)
 		}
@@ -71,6 +75,7 @@ func (p *plain) advance(from, to int64) {
 			p.serve(int(q), slot)
 		})
 	}
+	return nil
 }
 
 func (p *plain) arrive(pk packet) {
