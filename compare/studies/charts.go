@@ -1,0 +1,59 @@
+package studies
+
+import (
+	"strconv"
+
+	"github.com/sojourn/sojourn/compare/plots"
+	"github.com/sojourn/sojourn/results"
+)
+
+// chart adds a chart, under a file name that starts with the study's.
+func (s *session) chart(name, title string, c plots.Chart) {
+	c.Name, c.Title = s.Name+"-"+name, title
+	s.Charts = append(s.Charts, c)
+}
+
+// A labelledTail is a curve of a chart of tails.
+type labelledTail struct {
+	label, group string
+	tail         results.Tail
+}
+
+// label names the tails of one curve. There are none if its method gave no law.
+func label(text string, tails []results.Tail) []labelledTail { return labelIn("", text, tails) }
+
+// labelIn is label for curves that share the colour of their group.
+func labelIn(group, text string, tails []results.Tail) []labelledTail {
+	if len(tails) == 0 {
+		return nil
+	}
+	return []labelledTail{{text, group, tails[0]}}
+}
+
+// tailChart draws tails in the units of a's scenario.
+func tailChart(a answer, curves ...[]labelledTail) plots.Chart {
+	var all []labelledTail
+	var tails []results.Tail
+	for _, curve := range curves {
+		for _, t := range curve {
+			all, tails = append(all, t), append(tails, t.tail)
+		}
+	}
+	c := plots.TailChart(a.Scenario, tails...)
+	for i, t := range all {
+		c.Curves[i].Label, c.Curves[i].Group = t.label, t.group
+	}
+	return c
+}
+
+// overLoads returns a figure at each load of a's sweep.
+func overLoads(a answer, figure func(answer) results.Figure) []plots.Point {
+	var points []plots.Point
+	for _, text := range a.Settings.Sweep.Values {
+		load, _ := strconv.ParseFloat(text, 64) // the sweep has run, so it is a number
+		points = append(points, plots.At(load, figure(a.at(text))))
+	}
+	return points
+}
+
+func loadAxis() plots.Axis { return plots.Axis{Label: "load", Max: 1} }
