@@ -23,7 +23,8 @@ func (s *Scenario) UnmarshalJSON(data []byte) error {
 	if err != nil || root.Kind == tree.Null {
 		return err
 	}
-	d := decoder{file: name, traces: traceFiles{optional: true}}
+	d := decoder{file: name, traces: newTraceFiles()}
+	d.traces.optional = true
 	read, err := d.scenario(root)
 	if err != nil {
 		return err

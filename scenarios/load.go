@@ -91,7 +91,7 @@ func parse(name, text string, settings []Setting) (*Scenario, error) {
 	default:
 		return nil, textfile.Errorf(name, int(root.Line), "this is not a scenario: it has no keys \"queues\" and \"flows\"; for an example, run: sojourn show tandem-geom")
 	}
-	d := decoder{file: name, folder: filepath.Dir(name)}
+	d := decoder{file: name, folder: filepath.Dir(name), traces: newTraceFiles()}
 	s, err := d.build(root, settings)
 	if err == nil && s.Name == "" && name != "" {
 		s.Name = strings.TrimSuffix(filepath.Base(name), filepath.Ext(name))

@@ -205,7 +205,7 @@ func (b Markov) shortenSilences(factor float64) (Markov, bool) {
 // scaleCounts multiplies the running total of counts and rounds it, so that
 // roundoff never builds up. A factor of 0 means 1.
 func scaleCounts(counts []int, factor float64) []int {
-	if factor == 0 {
+	if factor == 0 || counts == nil {
 		return counts
 	}
 	scaled := make([]int, len(counts))

@@ -1,6 +1,7 @@
 package textfile
 
 import (
+	"errors"
 	"fmt"
 	"regexp"
 	"strconv"
@@ -34,9 +35,13 @@ func (n Notation) Number(text string) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
+	return parseDigits(digits)
+}
+
+func parseDigits(digits string) (float64, error) {
 	x, err := strconv.ParseFloat(digits, 64)
 	if err != nil {
-		return 0, fmt.Errorf("%s is too large a number", Quote(text))
+		return 0, fmt.Errorf("%s is too large a number", Quote(digits))
 	}
 	return x, nil
 }
@@ -47,6 +52,9 @@ func (n Notation) Number(text string) (float64, error) {
 func (n Notation) NumberText(text string) (string, error) {
 	if n != DecimalComma && isSimple(text) {
 		return text, nil
+	}
+	if text == "" {
+		return "", errors.New("a number is missing")
 	}
 	rest, percent := strings.CutSuffix(strings.TrimSpace(spelled.Replace(text)), "%")
 	rest = strings.TrimSpace(rest)
