@@ -1,0 +1,223 @@
+package report
+
+import (
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/sojourn/sojourn/compare/internal/units"
+	"github.com/sojourn/sojourn/compare/render"
+	"github.com/sojourn/sojourn/results"
+	"github.com/sojourn/sojourn/scenarios"
+)
+
+const (
+	// Beyond these, the tables and plots may leave out flows or queues.
+	mostInTables      = 16
+	mostInSweptTables = 2
+	// mostLines bounds a sweep's listing; past it only the last value is listed.
+	mostLines     = 20_000
+	mostQuantiles = 6
+)
+
+// A listing has a line for every flow or every queue. It reaches the page as
+// data, and the script shows a few lines at a time.
+type listing struct {
+	Of     string     `json:"of"` // "flow" or "queue"
+	Note   string     `json:"-"`
+	Header []string   `json:"header"`
+	Lines  [][]string `json:"lines"`
+	// Repeats is the number of lines in a row that belong to one flow or queue.
+	Repeats int `json:"repeats"`
+	// SortBy is the column whose largest values come first.
+	SortBy int `json:"sortBy"`
+}
+
+// paths lets the script trace a flow in the drawing.
+type paths struct {
+	Queues []string `json:"queues"`
+	Routes [][]int  `json:"routes"`
+}
+
+func pathsOf(s *scenarios.Scenario) *paths {
+	p := &paths{Routes: s.Routes()}
+	for _, q := range s.Queues {
+		p.Queues = append(p.Queues, q.Name)
+	}
+	return p
+}
+
+// A place is where in the network, and where in a sweep, a row belongs.
+type place struct{ flow, queue, sweep string }
+
+// A column shows one figure.
+type column struct {
+	header   string
+	quantity results.Quantity
+	stat     results.Stat
+	at       float64
+	kinds    []results.Kind // in the order of preference
+}
+
+var (
+	theory  = []results.Kind{results.Exact, results.Approximation, results.UpperBound}
+	anyKind = append([]results.Kind{results.Estimate}, theory...)
+)
+
+// A lister makes the listings of a result.
+type lister struct {
+	*results.Result
+	at   map[place][]*results.Row
+	time units.Unit
+}
+
+func listingsOf(r *results.Result) []*listing {
+	s, most := r.Scenario, mostInTables
+	if r.Settings.Sweep != nil {
+		most = mostInSweptTables
+	}
+	if len(s.Flows) <= most && len(s.Queues) <= most {
+		return nil
+	}
+	l := newLister(r)
+	var flows, queues []place
+	for _, f := range s.Flows {
+		flows = append(flows, place{flow: f.Name})
+	}
+	for _, q := range s.Queues {
+		queues = append(queues, place{queue: q.Name})
+	}
+	loss := column{"loss", results.Loss, results.Mean, 0, anyKind}
+	delays := l.means("mean", results.Delay)
+	for _, p := range r.Settings.Quantiles[max(len(r.Settings.Quantiles)-mostQuantiles, 0):] {
+		delays = append(delays, column{"p" + render.Number(100*p, 12), results.Delay, results.Quantile, p, anyKind})
+	}
+	utilization := column{"utilization", results.Utilization, results.Mean, 0, anyKind}
+	return []*listing{
+		l.list("flow", l.time.Label("Delay end to end")+". Choose a flow to trace its path in the drawing.", flows, append(delays, loss)),
+		l.list("queue", "Occupancy is in packets.", queues, slices.Concat([]column{utilization}, l.means("mean occupancy", results.Occupancy), []column{loss})),
+	}
+}
+
+func newLister(r *results.Result) *lister {
+	l := &lister{Result: r, at: map[place][]*results.Row{}}
+	delays := []float64{}
+	for i := range r.Rows {
+		row := &r.Rows[i]
+		if row.Destination == "" && (row.Flow == "" || row.Queue == "") {
+			p := place{row.Flow, row.Queue, row.Sweep}
+			l.at[p] = append(l.at[p], row)
+		}
+		if row.Quantity == results.Delay && row.Stat == results.Mean {
+			delays = append(delays, row.Value)
+		}
+	}
+	typical := 0.0
+	if slices.Sort(delays); len(delays) > 0 {
+		typical = delays[len(delays)/2]
+	}
+	l.time = units.Of(r.Scenario, results.Delay, 10*typical) // the tables keep a unit down to 0.1
+	return l
+}
+
+// means gives the mathematics a column of its own if there is a simulation beside it.
+func (l *lister) means(header string, q results.Quantity) []column {
+	columns := []column{{header, q, results.Mean, 0, anyKind}}
+	if l.Settings.Runs > 0 {
+		columns = append(columns, column{"in theory", q, results.Mean, 0, theory})
+	}
+	return columns
+}
+
+func (l *lister) list(of, note string, places []place, columns []column) *listing {
+	list := &listing{Of: of, Note: note, Header: []string{of}}
+	sweeps := []string{""}
+	if sweep := l.Settings.Sweep; sweep != nil {
+		if sweeps = sweep.Values; len(sweeps)*len(places) > mostLines {
+			sweeps = sweeps[len(sweeps)-1:]
+			list.Note += " Only the last value of the sweep is listed."
+		}
+		list.Header = append(list.Header, sweep.Key)
+	}
+	list.Repeats, list.SortBy = len(sweeps), len(list.Header)
+	for _, c := range columns {
+		list.Header = append(list.Header, c.header)
+	}
+	list.Header = append(list.Header, "verdict")
+	for _, p := range places {
+		for _, p.sweep = range sweeps {
+			line := []string{p.flow + p.queue, p.sweep}[:list.SortBy]
+			for _, c := range columns {
+				line = append(line, l.cell(l.at[p], c))
+			}
+			list.Lines = append(list.Lines, append(line, verdictAt(l.at[p])))
+		}
+	}
+	list.dropEmptyColumns()
+	return list
+}
+
+func (l *lister) cell(rows []*results.Row, c column) string {
+	for _, kind := range c.kinds {
+		var best *results.Row
+		for _, row := range rows {
+			if row.Kind == kind && row.Quantity == c.quantity && row.Stat == c.stat && row.At == c.at &&
+				(best == nil || kind == results.UpperBound && row.Value < best.Value) {
+				best = row
+			}
+		}
+		if best == nil {
+			continue
+		}
+		f := best.Figure
+		if c.quantity.IsTime() {
+			f = results.Figure{Value: f.Value / l.time.Size, Low: f.Low / l.time.Size, High: f.High / l.time.Size}
+		}
+		switch {
+		case kind == results.Estimate && c.stat == results.Mean:
+			return render.Interval(f)
+		case kind == results.Approximation:
+			return "≈ " + render.Number(f.Value, 4)
+		case kind == results.UpperBound:
+			return "≤ " + render.Number(roundUp(f.Value), 4)
+		}
+		return render.Number(f.Value, 4)
+	}
+	return ""
+}
+
+// roundUp keeps a bound true when it is cut to four digits.
+func roundUp(x float64) float64 {
+	rounded, err := strconv.ParseFloat(render.Number(x, 4), 64)
+	if err != nil || rounded >= x*(1-1e-12) {
+		return x
+	}
+	return rounded + math.Pow10(int(math.Floor(math.Log10(x)))-3)
+}
+
+// verdictAt returns the gravest verdict among the rows.
+func verdictAt(rows []*results.Row) string {
+	has := func(v results.Verdict) bool {
+		return slices.ContainsFunc(rows, func(row *results.Row) bool { return row.Verdict == v })
+	}
+	switch {
+	case has(results.Disagrees):
+		return "DISAGREES"
+	case has(results.Agrees):
+		return "agrees"
+	case has(results.CannotTell):
+		return "cannot tell"
+	}
+	return ""
+}
+
+func (l *listing) dropEmptyColumns() {
+	for i := len(l.Header) - 1; i > l.SortBy; i-- {
+		if !slices.ContainsFunc(l.Lines, func(line []string) bool { return line[i] != "" }) {
+			l.Header = slices.Delete(l.Header, i, i+1)
+			for j := range l.Lines {
+				l.Lines[j] = slices.Delete(l.Lines[j], i, i+1)
+			}
+		}
+	}
+}
