@@ -31,6 +31,9 @@ type Engine struct {
 	net    *network
 	layout *layout
 	wiring *wiring // nil where the fast engine does not apply
+	// A run fails with more than maxInside packets inside, and waits for its
+	// measured packets while at least patience others are born.
+	maxInside, patience int64
 }
 
 // New prepares a valid scenario on the continuous clock.
@@ -46,7 +49,7 @@ func New(s *scenarios.Scenario) (*Engine, error) {
 		return nil, fmt.Errorf("the links would hold about %.3g packets at once, and the limit is %d; shorten the propagation times or lower the traffic",
 			net.inFlight, maxInFlight)
 	}
-	e := &Engine{net: net, layout: newLayout(net)}
+	e := &Engine{net: net, layout: newLayout(net), maxInside: maxBacklog + int64(2*net.inFlight), patience: minPatience}
 	if fastApplies(net) {
 		e.wiring = newWiring(net)
 	}
@@ -83,7 +86,7 @@ func (e *Engine) Run(ctx context.Context, plan tally.Plan) (*tally.Run, error) {
 func (e *Engine) play(ctx context.Context, plan tally.Plan, m *meter, engine mover) (*tally.Run, error) {
 	t := newTraffic(e.net, plan)
 	window := plan.Warmup + plan.Length
-	giveUp := window + max(window, minPatience) + int64(2*min(e.net.rate*e.net.longestFlight, 1<<26))
+	giveUp := window + max(window, e.patience) + int64(2*min(e.net.rate*e.net.longestFlight, 1<<26))
 	for t.born <= window || m.gone < plan.Length && t.born < giveUp {
 		if err := ctx.Err(); err != nil {
 			return nil, err
@@ -96,7 +99,7 @@ func (e *Engine) play(ctx context.Context, plan tally.Plan, m *meter, engine mov
 		if err := engine.advance(ctx, f); err != nil {
 			return nil, err
 		}
-		if inside := t.born - m.delivered - m.lost; inside > maxBacklog+int64(2*e.net.inFlight) {
+		if inside := t.born - m.delivered - m.lost; inside > e.maxInside {
 			return nil, e.growthError(engine, inside, t.born)
 		}
 	}
@@ -115,6 +118,7 @@ func (e *Engine) growthError(engine mover, inside, born int64) error {
 		}
 	}
 	return fmt.Errorf("the network grows without limit: %d of %d packets are still inside, %d of them at queue %q, "+
-		"which takes in more than it serves; lower the load, change the disciplines or give the queue a buffer well under %d",
+		"which takes in more than it serves or is held up by a very long service; "+
+		"lower the load, change the disciplines or give the queue a buffer well under %d",
 		inside, born, engine.backlog(fullest), e.net.queues[fullest].name, maxBacklog)
 }

@@ -34,16 +34,9 @@ func lawOf(t *rapid.T, mean, scale float64) sc.Law {
 	return laws[rapid.SampledFrom([]int{0, 0, 0, 2, 2, 2, 1, 1, 3, 4, 5, 6, 7}).Draw(t, "law")]
 }
 
-// randomNetwork draws a network, and returns it with its times in each of the scales.
-func randomNetwork(t *rapid.T, disciplines []sc.Discipline, scales ...float64) []*sc.Scenario {
-	var all []*sc.Scenario
-	seed := rapid.IntRange(0, 1<<30).Draw(t, "network")
-	for _, scale := range scales {
-		all = append(all, networks(disciplines, scale).Example(seed))
-	}
-	return all
-}
+var everyDiscipline = []sc.Discipline{sc.FIFO, sc.LIFO, sc.FTG, sc.NTG, sc.Priority}
 
+// networks draws networks with their times multiplied by scale. Many have cycles, and some are overloaded.
 func networks(disciplines []sc.Discipline, scale float64) *rapid.Generator[*sc.Scenario] {
 	return rapid.Custom(func(t *rapid.T) *sc.Scenario {
 		pick := func(label string, values ...float64) float64 { return rapid.SampledFrom(values).Draw(t, label) }
@@ -90,15 +83,20 @@ func plainly(plan tally.Plan) tally.Plan {
 	return plan
 }
 
+func checkEnginesAgree(t failer, s *sc.Scenario, plan tally.Plan) {
+	t.Helper()
+	if plain, fast := run(t, s, plainly(plan)), run(t, s, plan); !reflect.DeepEqual(plain, fast) {
+		t.Fatalf("the engines differ (-plain +fast):\n%.2000s", cmp.Diff(plain, fast))
+	}
+}
+
 func TestEnginesAgreeToTheBit(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		s, plan := networks([]sc.Discipline{sc.FIFO}, 1).Draw(t, "network"), randomPlan(t)
 		if engineFor(t, s).wiring == nil {
 			t.Fatal("the fast engine does not apply")
 		}
-		if plain, fast := run(t, s, plainly(plan)), run(t, s, plan); !reflect.DeepEqual(plain, fast) {
-			t.Fatal(cmp.Diff(plain, fast))
-		}
+		checkEnginesAgree(t, s, plan)
 	})
 }
 
@@ -109,10 +107,7 @@ func TestEnginesAgreeOnExtremes(t *testing.T) {
 	sparse := scenario([]sc.Queue{{Name: "A", Rate: 1e11, Propagation: 3}, {Name: "B", Rate: 1e4}},
 		poisson("f", 1, length, "A", "B"), poisson("g", 1, length, "B", "A"), poisson("h", 1e-3, length, "A"))
 	for _, s := range []*sc.Scenario{threeTiers(1e-3), sparse} {
-		plan := tally.Plan{Warmup: 100, Length: 20_000, Tail: []float64{1e-5}}
-		if !reflect.DeepEqual(run(t, s, plainly(plan)), run(t, s, plan)) {
-			t.Errorf("the engines differ on the network of %d queues", len(s.Queues))
-		}
+		checkEnginesAgree(t, s, tally.Plan{Warmup: 100, Length: 20_000, Tail: []float64{1e-5}})
 	}
 }
 

@@ -2,7 +2,6 @@ package continuous
 
 import (
 	"math"
-	"unsafe"
 
 	"github.com/sojourn/sojourn/sim/internal/random"
 )
@@ -36,9 +35,7 @@ func exponential(word uint64) float64 {
 
 // fillExponential draws from the exponential law, one word to a draw.
 func fillExponential(s *random.Stream, dst []float64, mean float64) {
-	// The words are made where their draws will go.
-	words := unsafe.Slice((*uint64)(unsafe.Pointer(unsafe.SliceData(dst))), len(dst))
-	s.Fill(words)
+	words := fillWords(s, dst)
 	for i := exponentialsVector(dst, mean); i < len(dst); i++ {
 		dst[i] = mean * exponential(words[i])
 	}

@@ -72,13 +72,13 @@ func (e *fast) advance(ctx context.Context, f *frame) error {
 
 // feed gives a stage's queues the packets that reach them before end.
 func (e *fast) feed(ctx context.Context, s *stage, end int64) error {
-	if err := ctx.Err(); err != nil {
-		return err
-	}
-	if len(s.inputs) == 1 {
-		return e.feedFrom(&e.lanes[s.inputs[0]], s.straight, end)
-	}
 	for {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		if len(s.inputs) == 1 {
+			return e.feedFrom(&e.lanes[s.inputs[0]], s.straight, end)
+		}
 		first := end
 		for _, lane := range s.inputs {
 			if held := e.lanes[lane].held(); len(held) > 0 && before(held[0].at, first) {
@@ -113,8 +113,11 @@ func (e *fast) feedFrom(lane *fifo[packet], straight bool, end int64) error {
 	return nil
 }
 
+const mergeLimit = 1 << 17
+
 // merge admits the packets of a stage's lanes in order of time and then of
-// hop, from first until end or as far towards it as its keys can count.
+// hop, from first until end. It stops sooner if its keys can count no further,
+// and after mergeLimit packets, so that the context is asked in time.
 func (e *fast) merge(s *stage, first, end int64) error {
 	hopBits := bits.Len(uint(len(e.net.hops))) & 63
 	span := min(end-first, 1<<(63-hopBits))
@@ -130,7 +133,8 @@ func (e *fast) merge(s *stage, first, end int64) error {
 	for input, lane := range s.inputs {
 		t[len(s.inputs)+input] = key(&e.lanes[lane])
 	}
-	for t.build(); t.least() < uint64(span)<<hopBits; {
+	t.build()
+	for n := 0; n < mergeLimit && t.least() < uint64(span)<<hopBits; n++ {
 		hop := t.least() & (1<<hopBits - 1)
 		r := &e.wiring.routes[hop]
 		lane := &e.lanes[r.in]

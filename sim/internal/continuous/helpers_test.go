@@ -3,6 +3,7 @@ package continuous
 import (
 	"context"
 	"math"
+	"strconv"
 	"testing"
 
 	"github.com/sojourn/sojourn/results"
@@ -29,6 +30,19 @@ func periodic(name string, period, length float64, path ...string) sc.Flow {
 	return sc.Flow{Name: name, Path: path, Interarrival: sc.Constant{Value: period}, Length: sc.Constant{Value: length}}
 }
 
+// traced sends packets at the given times, and again from 1000 on.
+func traced(name string, times, lengths []float64, path ...string) sc.Flow {
+	return sc.Flow{Name: name, Path: path, Trace: &sc.PacketTrace{Times: times, Lengths: lengths, Repeat: 1000}}
+}
+
+func number(t failer, text string) float64 {
+	x, err := strconv.ParseFloat(text, 64)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return x
+}
+
 func tandem() *sc.Scenario {
 	return scenario([]sc.Queue{{Name: "A"}, {Name: "B"}}, poisson("f", 0.7, sc.Exponential{Mean: 1}, "A", "B"))
 }
@@ -44,7 +58,9 @@ func engineFor(t failer, s *sc.Scenario) *Engine {
 
 func run(t failer, s *sc.Scenario, plan tally.Plan) *tally.Run {
 	t.Helper()
-	r, err := engineFor(t, s).Run(context.Background(), plan)
+	e := engineFor(t, s)
+	e.patience = 10_000 // many of the random networks starve a flow
+	r, err := e.Run(context.Background(), plan)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/bits"
 	"math/rand/v2"
+	"unsafe"
 
 	"gonum.org/v1/gonum/stat/distuv"
 
@@ -29,28 +30,32 @@ func newSampler(law scenarios.Law, convert func(float64) float64) sampler {
 	switch l := law.(type) {
 	case scenarios.Constant:
 		value := convert(l.Value)
-		return repeat(func(*random.Stream) float64 { return value })
+		return func(_ *random.Stream, dst []float64) {
+			for i := range dst {
+				dst[i] = value
+			}
+		}
 	case scenarios.Exponential:
 		mean := convert(l.Mean)
 		return func(s *random.Stream, dst []float64) { fillExponential(s, dst, mean) }
 	case scenarios.Uniform:
 		low, width := convert(l.Min), convert(l.Max)-convert(l.Min)
-		return repeat(func(s *random.Stream) float64 { return low + float64(width*uniform(s.Uint64())) })
+		return perWord(func(word uint64) float64 { return low + float64(width*uniform(word)) })
 	case scenarios.Erlang:
 		shape, rate := float64(l.K), float64(l.K)/convert(l.Mean)
 		return repeat(func(s *random.Stream) float64 { return distuv.Gamma{Alpha: shape, Beta: rate, Src: s}.Rand() })
 	case scenarios.Hyperexponential:
 		mean := chooser(l.Means, l.P, convert)
-		return repeat(func(s *random.Stream) float64 { return mean(s) * exponential(s.Uint64()) })
+		return repeat(func(s *random.Stream) float64 { return mean(s.Uint64()) * exponential(s.Uint64()) })
 	case scenarios.Discrete:
-		return repeat(chooser(l.Values, l.P, convert))
+		return perWord(chooser(l.Values, l.P, convert))
 	case scenarios.Lognormal:
 		median, sigma := lognormalShape(l)
 		median = convert(median)
 		return repeat(func(s *random.Stream) float64 { return median * math.Exp(sigma*rand.New(s).NormFloat64()) })
 	case scenarios.Pareto:
 		least := convert(paretoMinimum(l))
-		return repeat(func(s *random.Stream) float64 { return least * math.Exp(exponential(s.Uint64())/l.Shape) })
+		return perWord(func(word uint64) float64 { return least * math.Exp(exponential(word)/l.Shape) })
 	}
 	panic(fmt.Sprintf("no sampler for %T", law))
 }
@@ -65,19 +70,35 @@ func repeat(draw func(*random.Stream) float64) sampler {
 	}
 }
 
+// perWord is a faster repeat, for draws that take one word each.
+func perWord(draw func(word uint64) float64) sampler {
+	return func(s *random.Stream, dst []float64) {
+		for i, word := range fillWords(s, dst) {
+			dst[i] = draw(word)
+		}
+	}
+}
+
+// fillWords makes a word for each draw, in the memory where the draw will go.
+func fillWords(s *random.Stream, dst []float64) []uint64 {
+	words := unsafe.Slice((*uint64)(unsafe.Pointer(unsafe.SliceData(dst))), len(dst))
+	s.Fill(words)
+	return words
+}
+
 // chooser draws values[i] with probability p[i].
-func chooser(values, p []float64, convert func(float64) float64) func(*random.Stream) float64 {
+func chooser(values, p []float64, convert func(float64) float64) func(uint64) float64 {
 	alias, converted := random.NewAlias(p), make([]float64, len(values))
 	for i, v := range values {
 		converted[i] = convert(v)
 	}
-	return func(s *random.Stream) float64 { return converted[alias.Pick(s.Uint64())] }
+	return func(word uint64) float64 { return converted[alias.Pick(word)] }
 }
 
 // resampler draws each of the values with the same probability.
 func resampler(values []float64) sampler {
-	return repeat(func(s *random.Stream) float64 {
-		i, _ := bits.Mul64(s.Uint64(), uint64(len(values)))
+	return perWord(func(word uint64) float64 {
+		i, _ := bits.Mul64(word, uint64(len(values)))
 		return values[i]
 	})
 }
