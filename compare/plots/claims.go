@@ -34,6 +34,8 @@ func addRow(claims []claim, row *results.Row, x float64) []claim {
 
 var kindOrder = []results.Kind{results.Estimate, results.Exact, results.Approximation, results.UpperBound, results.LowerBound, results.Published}
 
+func isBound(k results.Kind) bool { return k == results.UpperBound || k == results.LowerBound }
+
 // worthDrawing draws once what several methods say alike, and only the
 // tightest bounds. What simulation contradicts always stays, and says so.
 func (x *index) worthDrawing(claims []claim) []Curve {
@@ -46,12 +48,12 @@ func (x *index) worthDrawing(claims []claim) []Curve {
 			return row.Method == c.method && row.Verdict == results.Disagrees && (row.Kind == c.Kind || row.Stat == results.Distance)
 		})
 		same := slices.IndexFunc(curves, c.repeats)
-		switch isBound := c.Kind == results.UpperBound || c.Kind == results.LowerBound; {
+		switch {
 		case contradicted:
 			c.Label += disagrees
-		case isBound && drawn[c.Kind] >= mostBounds:
+		case isBound(c.Kind) && drawn[c.Kind] >= mostBounds:
 			continue
-		case !isBound && same >= 0 && !strings.HasSuffix(curves[same].Label, disagrees):
+		case !isBound(c.Kind) && same >= 0 && !strings.HasSuffix(curves[same].Label, disagrees):
 			curves[same].Label += ", " + c.method
 			continue
 		}

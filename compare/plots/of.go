@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/sojourn/sojourn/results"
 	"github.com/sojourn/sojourn/scenarios"
@@ -155,9 +156,14 @@ func (x *index) tailsEndToEnd(s results.Series, path []string) Chart {
 
 func (x *index) chartOf(tails []results.Tail) Chart {
 	c := TailChart(x.Scenario, tails...)
-	claims := make([]claim, len(tails))
+	var claims []claim
 	for i, t := range tails {
-		claims[i] = claim{c.Curves[i], t.Method, t.Series}
+		saysSomething := slices.ContainsFunc(c.Curves[i].Points, func(p Point) bool {
+			return t.Kind == results.UpperBound && p.Y < 0.9 || t.Kind == results.LowerBound && p.Y > c.Y.Min
+		})
+		if saysSomething || !isBound(t.Kind) {
+			claims = append(claims, claim{c.Curves[i], t.Method, t.Series})
+		}
 	}
 	c.Curves = x.worthDrawing(claims)
 	return c
@@ -220,20 +226,33 @@ func (x *index) meansOfFlows() Chart {
 		c.X.Categories = append(c.X.Categories, f.Name)
 	}
 	for _, kind := range kindOrder {
-		curve := Curve{Label: kindLabel(kind), Kind: kind, Shape: Markers}
-		for i, f := range flows {
-			if row := x.bestMean(results.Series{Quantity: results.Delay, Flow: f.Name}, kind); row != nil {
-				curve.Points = append(curve.Points, At(float64(i), row.Figure))
-			}
+		// Beside the means themselves, a loose bound would take all the room.
+		if isBound(kind) && slices.ContainsFunc(c.Curves, func(c Curve) bool { return !isBound(c.Kind) }) {
+			continue
 		}
-		// Beside exact means, the other methods only crowd the chart.
-		if c.Curves = append(c.Curves, curve); kind == results.Exact && len(curve.Points) == len(flows) {
+		curve := x.means(flows, kind)
+		if len(curve.Points) > 0 {
+			c.Curves = append(c.Curves, curve)
+		}
+		if kind == results.Exact && len(curve.Points) == len(flows) {
 			break
 		}
 	}
-	c.Curves = slices.DeleteFunc(c.Curves, func(c Curve) bool { return c.Points == nil })
 	x.scaleY(&c, results.Key{Series: results.Series{Quantity: results.Delay}, Stat: results.Mean})
 	return c
+}
+
+func (x *index) means(flows []scenarios.Flow, kind results.Kind) Curve {
+	curve := Curve{Kind: kind, Shape: Markers}
+	var methods []string
+	for i, f := range flows {
+		if row := x.bestMean(results.Series{Quantity: results.Delay, Flow: f.Name}, kind); row != nil {
+			curve.Points, methods = append(curve.Points, At(float64(i), row.Figure)), append(methods, row.Method)
+		}
+	}
+	slices.Sort(methods)
+	curve.Label = methodLabel(strings.Join(slices.Compact(methods), ", "), kind)
+	return curve
 }
 
 // bestMean returns the tightest bound, or the first mean of another kind.

@@ -182,6 +182,10 @@ func (x *index) scaleY(c *Chart, key results.Key) {
 		typical = values[len(values)/2]
 		c.Y.Log = values[len(values)-1] >= logSpread*values[0]
 	}
+	// On a linear axis a loose bound would press the rest flat.
+	if rest := positives(slices.DeleteFunc(slices.Clone(c.Curves), func(c Curve) bool { return isBound(c.Kind) })); len(rest) > 0 {
+		c.Y.Log = c.Y.Log || values[len(values)-1] > 4*rest[len(rest)-1]
+	}
 	u := units.Of(x.Scenario, key.Quantity, typical)
 	if c.Y.Label = u.Label(statName(key) + " " + string(key.Quantity)); key.Quantity == results.Loss {
 		c.Y.Label = "fraction of packets lost"

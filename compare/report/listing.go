@@ -1,9 +1,11 @@
 package report
 
 import (
+	"maps"
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/sojourn/sojourn/compare/internal/units"
 	"github.com/sojourn/sojourn/compare/render"
@@ -69,6 +71,8 @@ type lister struct {
 	*results.Result
 	at   map[place][]*results.Row
 	time units.Unit
+	// methods holds those that the listing in the making has drawn on.
+	methods map[string]bool
 }
 
 func listingsOf(r *results.Result) []*listing {
@@ -131,6 +135,7 @@ func (l *lister) means(header string, q results.Quantity) []column {
 
 func (l *lister) list(of, note string, places []place, columns []column) *listing {
 	list := &listing{Of: of, Note: note, Header: []string{of}}
+	l.methods = map[string]bool{}
 	sweeps := []string{""}
 	if sweep := l.Settings.Sweep; sweep != nil {
 		if sweeps = sweep.Values; len(sweeps)*len(places) > mostLines {
@@ -154,6 +159,9 @@ func (l *lister) list(of, note string, places []place, columns []column) *listin
 		}
 	}
 	list.dropEmptyColumns()
+	if len(l.methods) > 0 {
+		list.Note += " Methods: " + strings.Join(slices.Sorted(maps.Keys(l.methods)), ", ") + "."
+	}
 	return list
 }
 
@@ -169,6 +177,7 @@ func (l *lister) cell(rows []*results.Row, c column) string {
 		if best == nil {
 			continue
 		}
+		l.methods[best.Method] = true
 		f := best.Figure
 		if c.quantity.IsTime() {
 			f = results.Figure{Value: f.Value / l.time.Size, Low: f.Low / l.time.Size, High: f.High / l.time.Size}

@@ -112,7 +112,7 @@ func TestOneSideAloneClaimsNoAgreement(t *testing.T) {
 func TestSweepIsDrawnAtItsLastValueAndListedAtAll(t *testing.T) {
 	sweep := &results.Sweep{Key: "load", Values: []string{"0.4", "0.8"}}
 	page := pageOf(t, run(t, compare.Job{Scenario: parallel(4), Mode: compare.SolveOnly, Sweep: sweep}))
-	wantInOrder(t, prose(page), "to <b>R&D</b>: load 80%", "load = 0.8", "Mean delay end to end of each flow", "Every flow")
+	wantInOrder(t, prose(page), "to <b>R&D</b>: load 80%", "load = 0.8", "Mean delay end to end of each flow")
 
 	var flows struct {
 		Header []string
