@@ -10,8 +10,8 @@ import (
 // A chain is the law's Markov chain, uniformized: it moves only at the ticks
 // of a Poisson clock as fast as the fastest stage.
 type chain struct {
-	rate   float64
-	stages []chainStage
+	rate, slowest float64
+	stages        []chainStage
 }
 
 type chainStage struct {
@@ -20,10 +20,10 @@ type chainStage struct {
 }
 
 func newChain(stages []Stage) chain {
-	c := chain{stages: make([]chainStage, 0, len(stages))}
+	c := chain{slowest: math.Inf(1), stages: make([]chainStage, 0, len(stages))}
 	for _, s := range stages {
 		if s.P > 0 {
-			c.rate = max(c.rate, s.Rate)
+			c.rate, c.slowest = max(c.rate, s.Rate), min(c.slowest, s.Rate)
 		}
 	}
 	for _, s := range stages {
@@ -64,13 +64,17 @@ type series struct {
 
 type term struct{ inside, leaving float64 }
 
-func newSeries(c chain, state []float64) series {
-	return series{chain: c, state: slices.Clone(state), terms: make([]term, 0, 32+8*len(state))}
+func (s *series) reset(c chain, state []float64) {
+	s.chain, s.state, s.terms = c, append(s.state[:0], state...), s.terms[:0]
 }
 
 func (s *series) extend(k int) {
 	for len(s.terms) <= k {
-		inside, leaving := s.chain.tick(s.state)
+		// A first stage never refills, and once its mass is subnormal it is slow.
+		for len(s.chain.stages) > 0 && s.state[len(s.state)-len(s.chain.stages)] < 1e-290 {
+			s.chain.stages = s.chain.stages[1:]
+		}
+		inside, leaving := s.chain.tick(s.state[len(s.state)-len(s.chain.stages):])
 		s.terms = append(s.terms, term{inside, leaving})
 	}
 }
@@ -102,21 +106,25 @@ func (s *series) at(ticks float64) point {
 // so that a long time costs only its logarithm.
 type squares struct {
 	chain  chain
-	levels []matrix
+	levels []matrix // those past its length are spare
 }
 
 // A matrix is upper triangular, and stands for its rows times exp(logScale).
 type matrix struct {
 	rows     [][]float64 // row i starts at the diagonal
+	cells    []float64
 	logScale float64
 }
 
-func newMatrix(n int) matrix {
-	cells, rows := make([]float64, n*(n+1)/2), make([][]float64, n)
-	for i := range rows {
-		rows[i], cells = cells[:n-i], cells[n-i:]
+// blank returns a matrix of zeros for the next level, in spare memory if there is any.
+func (s *squares) blank() matrix {
+	s.levels = slices.Grow(s.levels, 1)
+	n, spare := len(s.chain.stages), s.levels[:len(s.levels)+1][len(s.levels)]
+	m := matrix{rows: spare.rows[:0], cells: append(spare.cells[:0], make([]float64, n*(n+1)/2)...)}
+	for cells := m.cells; n > 0; n-- {
+		m.rows, cells = append(m.rows, cells[:n]), cells[n:]
 	}
-	return matrix{rows: rows}
+	return m
 }
 
 // addProduct adds state·m to sum. Both hold only the last stages, the same number.
@@ -149,17 +157,19 @@ func (s *squares) advance(start []float64, ticks float64) (state []float64, logS
 
 func (s *squares) level(k int) matrix {
 	if len(s.levels) == 0 {
-		s.levels = append(s.levels, s.chain.meanTick())
+		first := s.chain.meanTick(s.blank())
+		s.levels = append(s.levels, first)
 	}
 	for len(s.levels) <= k {
-		s.levels = append(s.levels, s.square())
+		next := s.square()
+		s.levels = append(s.levels, next)
 	}
 	return s.levels[k]
 }
 
-func (c chain) meanTick() matrix {
+func (c chain) meanTick(m matrix) matrix {
 	const terms = 24 // 1/24! is 2e-24
-	m, buffer := newMatrix(len(c.stages)), make([]float64, len(c.stages))
+	buffer := make([]float64, len(c.stages))
 	for i, row := range m.rows {
 		rest, state := chain{stages: c.stages[i:]}, buffer[i:]
 		clear(state)
@@ -177,15 +187,14 @@ func (c chain) meanTick() matrix {
 // rounding errors from doubling too (Al-Mohy and Higham, "A New Scaling and
 // Squaring Algorithm for the Matrix Exponential").
 func (s *squares) square() matrix {
-	last := s.levels[len(s.levels)-1]
-	m, largest := newMatrix(len(last.rows)), 1e-300
+	last, m := s.levels[len(s.levels)-1], s.blank()
 	for i, row := range m.rows {
 		last.addProduct(row, last.rows[i])
-		largest = max(largest, floats.Max(row))
 	}
+	largest := max(1e-300, floats.Max(m.cells))
 	m.logScale = 2*last.logScale + math.Log(largest)
+	floats.Scale(1/largest, m.cells)
 	for i, row := range m.rows {
-		floats.Scale(1/largest, row)
 		// The cap acts only where rounding has swamped an enormous logScale.
 		row[0] = min(2, math.Exp(-math.Ldexp(s.chain.stages[i].leave, len(s.levels))-m.logScale))
 	}

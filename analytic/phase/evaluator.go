@@ -16,25 +16,37 @@ type Evaluator struct {
 	start   []float64 // law of the first stage that is not skipped
 	series  series
 	squares squares
+	rest    series // for the part of a tick that the squares leave
 }
 
 // Evaluator prepares l for evaluation at many points.
 func (l Law) Evaluator() *Evaluator {
-	e := &Evaluator{shift: l.Shift, mean: Law{Stages: l.Stages}.Mean(), variance: l.Variance(), valid: true}
+	e := new(Evaluator)
+	e.Reset(l)
+	return e
+}
+
+// Reset turns e, which may be the zero value, to another law. It keeps its
+// memory, which saves time over many laws.
+func (e *Evaluator) Reset(l Law) {
+	e.shift, e.mean, e.variance, e.valid = l.Shift, Law{Stages: l.Stages}.Mean(), l.Variance(), true
 	for _, s := range l.Stages {
 		e.valid = e.valid && s.P >= 0 && s.P <= 1 && s.Rate > 0 && !math.IsInf(s.Rate, 1)
 	}
 	e.chain = newChain(l.Stages)
 	e.start = e.chain.start()
-	e.series = newSeries(e.chain, e.start)
-	e.squares = squares{chain: e.chain}
-	return e
+	e.series.reset(e.chain, e.start)
+	e.squares = squares{e.chain, e.squares.levels[:0]}
 }
 
 // Survival is [Law.Survival].
 func (e *Evaluator) Survival(x float64) float64 {
 	if x < e.shift && e.valid {
 		return 1
+	}
+	// By Chernoff's bound at half the slowest rate, the tail here underflows.
+	if e.valid && (x-e.shift)*e.chain.slowest/2 > float64(750+len(e.start)) {
+		return 0
 	}
 	at := e.at(x - e.shift)
 	return min(1, at.survival*math.Exp(at.logScale))
@@ -69,8 +81,8 @@ func (e *Evaluator) at(t float64) point {
 	}
 	whole, rest := math.Modf(ticks)
 	state, logScale := e.squares.advance(e.start, whole)
-	last := newSeries(e.chain, state)
-	at := last.at(rest)
+	e.rest.reset(e.chain, state)
+	at := e.rest.at(rest)
 	at.logScale = logScale
 	return at
 }

@@ -87,10 +87,11 @@ func randomLaw(r *rand.Rand, stages int, decades float64) phase.Law {
 
 func TestAgreesWithClosedFormInLongArithmetic(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 2))
-	for _, stages := range []int{1, 2, 5, 50} {
+	var e phase.Evaluator // nothing of one law may stay for the next
+	for _, stages := range []int{1, 5, 50, 2} {
 		for _, decades := range []float64{0.01, 1, 4, 12} {
 			law := randomLaw(r, stages, decades)
-			e := law.Evaluator()
+			e.Reset(law)
 			for _, p := range []float64{0.01, 0.5, 0.999, 1 - 1e-15} {
 				x := e.Quantile(p)
 				survival, density := closedForm(law, x)

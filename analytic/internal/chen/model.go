@@ -125,7 +125,7 @@ type lastLaw struct {
 	sync.Mutex
 	owner     *law
 	law       phase.Law
-	evaluator *phase.Evaluator
+	evaluator phase.Evaluator
 }
 
 func (m *model) law(build func() phase.Law) *law { return &law{build, &m.last} }
@@ -135,7 +135,7 @@ func (l *law) figure(of func(*lastLaw) float64) results.Figure {
 	defer l.last.Unlock()
 	if l.last.owner != l {
 		l.last.owner, l.last.law = l, l.build()
-		l.last.evaluator = l.last.law.Evaluator()
+		l.last.evaluator.Reset(l.last.law)
 	}
 	return results.Bare(of(l.last))
 }
