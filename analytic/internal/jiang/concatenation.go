@@ -8,7 +8,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sojourn/sojourn/analytic/discrete"
 	"github.com/sojourn/sojourn/analytic/internal/links"
 	"github.com/sojourn/sojourn/analytic/internal/method"
 	"github.com/sojourn/sojourn/analytic/internal/search"
@@ -42,12 +41,10 @@ const (
 
 // A path is a flow's route and all that feeds it.
 type path struct {
-	hops    int
-	batches []discrete.Dist // the different laws of the flows in these queues
-	own     int             // index in batches
-	cross   [][]int         // by queue: an index in batches for each other flow
-	place   discrete.Dist
-	work    int // for one θ, in evaluations of a logarithm or an exponential
+	hops  int
+	own   *batch
+	cross []traffic // by queue: the other flows
+	work  int       // for one θ, in evaluations of a logarithm or an exponential
 }
 
 // A finder finds paths.
@@ -125,7 +122,7 @@ func anyPath(p *method.Problem) error {
 func solvePaths(ctx context.Context, p *method.Problem, out *method.Output) error {
 	f := newFinder(p)
 	var left links.Reasons
-	flows, work := f.candidates(), 0
+	flows, batches, work := f.candidates(), batchesOf(p), 0
 	for i, flow := range flows {
 		if err := ctx.Err(); err != nil {
 			return err
@@ -139,7 +136,7 @@ func solvePaths(ctx context.Context, p *method.Problem, out *method.Output) erro
 			left.Add("flow %q: %w", p.Flows[flow].Name, err)
 			continue
 		}
-		path := newPath(p, flow, queues)
+		path := newPath(p, batches, flow, queues)
 		work += path.work
 		reportWait(out, p.Flows[flow].Name, "", newBound(path.family(), true), path.hops)
 	}
@@ -147,47 +144,23 @@ func solvePaths(ctx context.Context, p *method.Problem, out *method.Output) erro
 	return nil
 }
 
-func newPath(p *method.Problem, flow int, queues []int) *path {
-	t := &path{hops: len(p.Route[flow]), cross: make([][]int, len(queues)), place: place(batchOf(&p.Flows[flow]))}
-	byFlow, byLaw := map[int]int{}, map[string]int{}
-	index := func(flow int) int {
-		if _, ok := byFlow[flow]; !ok {
-			law := fmt.Sprintf("%#v", p.Flows[flow].Batch)
-			if _, ok := byLaw[law]; !ok {
-				byLaw[law] = len(t.batches)
-				t.batches = append(t.batches, batchOf(&p.Flows[flow]))
-				t.work += t.batches[byLaw[law]].Max()
-			}
-			byFlow[flow] = byLaw[law]
-		}
-		return byFlow[flow]
-	}
-	t.own = index(flow)
+func newPath(p *method.Problem, batches []*batch, flow int, queues []int) *path {
+	t := &path{hops: len(p.Route[flow]), own: batches[flow], cross: make([]traffic, len(queues))}
+	t.work = 40*t.hops + 3*t.own.terms
 	for i, q := range queues {
-		for _, v := range p.Visits[q] {
-			if v.Flow != flow {
-				t.cross[i] = append(t.cross[i], index(v.Flow))
-			}
-		}
-		t.work += 2 + len(t.cross[i])/8
+		others := slices.DeleteFunc(slices.Clone(p.Visits[q]), func(v method.Visit) bool { return v.Flow == flow })
+		t.cross[i] = trafficOf(batches, others)
+		t.work += 2 + t.cross[i].terms() + len(others)/16
 	}
-	t.work += 40 * t.hops
 	return t
 }
 
 // slack returns the flow's own cumulant and, for each queue, θ less the
 // cumulant of its cross traffic. It reports whether every sum converges at θ.
 func (t *path) slack(theta float64) (own float64, slack []float64, ok bool) {
-	cumulants := make([]float64, len(t.batches))
-	for i, batch := range t.batches {
-		cumulants[i] = cumulant(batch, theta)
-	}
-	own, slack = cumulants[t.own], make([]float64, len(t.cross))
-	for i, flows := range t.cross {
-		slack[i] = theta
-		for _, batch := range flows {
-			slack[i] -= cumulants[batch]
-		}
+	own, slack = t.own.cumulant(theta), make([]float64, len(t.cross))
+	for i, cross := range t.cross {
+		slack[i] = theta - cross.cumulant(theta)
 	}
 	return own, slack, slices.Min(slack) > 0 && slices.Min(slack[:t.hops]) > own
 }
@@ -205,7 +178,7 @@ func (t *path) family() family {
 			if !ok {
 				return math.Inf(1)
 			}
-			fixed := cumulant(t.place, theta)
+			fixed := t.own.place(theta)
 			for _, s := range slack[t.hops:] {
 				fixed += logGeometricSum(-s)
 			}

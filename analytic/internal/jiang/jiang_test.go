@@ -65,15 +65,14 @@ func TestTheConjectureOnDelaysIsFalse(t *testing.T) {
 }
 
 func TestReasonsForNoBound(t *testing.T) {
+	overloaded, slotted := solved.Line(solved.Poisson(1.2), nil, 1), slottedLine(1, scenarios.Poisson{Mean: 1.5}, nil)
+	overloaded.Queues[0].Buffer, slotted.Queues[0].Buffer = 5, 5
 	for reason, s := range map[string]*scenarios.Scenario{
-		"overloaded":                    solved.Line(solved.Poisson(1.2), nil, 1),
+		"overloaded, at load 1.2":       overloaded,
+		"overloaded, at load 1.5":       slotted,
 		"no moment generating function": solved.Line(solved.Poisson(0.5), scenarios.Lognormal{Mean: 1, SD: 1}, 1),
+		"so heavy a tail":               solved.Line(scenarios.Pareto{Shape: 1.1, Mean: 1.0001}, nil, 1),
 	} {
-		if reason == "overloaded" {
-			// A queue with no steady state may stand beside one that has.
-			s.Queues = append(s.Queues, scenarios.Queue{Name: "other", Buffer: 5})
-			s.Flows = append(s.Flows, scenarios.Flow{Name: "g", Path: []string{"other"}, Interarrival: solved.Poisson(0.5)})
-		}
 		solution := solved.Solve(t, s)
 		for _, form := range forms {
 			solution.Declines(form, reason)
@@ -140,5 +139,25 @@ func TestConcatenationGrowsLinearly(t *testing.T) {
 	}
 	if short, long := quantile(10), quantile(40); !(long > 2*short && long <= 4*short) {
 		t.Errorf("the 0.999-quantile is bounded by %v over 10 queues and by %v over 40", short, long)
+	}
+}
+
+// A geometric batch of ratio q has θ₀ = log((1 − q)/q). A table of the law that
+// ends at 1e-30 would give a greater one, and a bound that fails far out.
+func TestLightLoadUsesTheWholeLaw(t *testing.T) {
+	bound := solved.Solve(t, slottedLine(1, scenarios.Geometric{Ratio: 0.001}, nil)).From("kingman", results.UpperBound, wait)
+	solved.Near(t, "fall of the tail", bound.CCDF(20)/bound.CCDF(21), 999, 1e-9)
+}
+
+func TestClosedFormsAgreeWithTables(t *testing.T) {
+	for _, law := range []scenarios.IID{scenarios.Poisson{Mean: 0.4}, scenarios.Binomial{N: 5, P: 0.08}, scenarios.Geometric{Ratio: 0.3}} {
+		for _, ties := range []scenarios.Ties{scenarios.Listed, scenarios.Random} {
+			tail := func(batch scenarios.Batch) float64 {
+				line := slottedLine(1, batch, batch)
+				line.Ties = ties
+				return solved.Solve(t, line).From("chernoff-max-plus", results.UpperBound, wait).CCDF(100)
+			}
+			solved.Near(t, fmt.Sprintf("%#v under %v ties", law, ties), tail(law), tail(scenarios.PMF{P: law.Probabilities()}), 1e-9)
+		}
 	}
 }

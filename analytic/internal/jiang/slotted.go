@@ -8,11 +8,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sojourn/sojourn/analytic/discrete"
 	"github.com/sojourn/sojourn/analytic/internal/links"
 	"github.com/sojourn/sojourn/analytic/internal/method"
 	"github.com/sojourn/sojourn/analytic/internal/search"
-	"github.com/sojourn/sojourn/analytic/internal/times"
 	"github.com/sojourn/sojourn/results"
 	"github.com/sojourn/sojourn/scenarios"
 )
@@ -30,10 +28,10 @@ func Slotted() []method.Method {
 // independent from slot to slot, or why q has no steady state without loss.
 func independentSlots(p *method.Problem, q int) error {
 	switch {
-	case p.Queues[q].Buffer > 0:
-		return fmt.Errorf("queue %q has a finite buffer", p.Queues[q].Name)
 	case p.Load[q] >= 1:
 		return fmt.Errorf("queue %q is overloaded, at load %.4g", p.Queues[q].Name, p.Load[q])
+	case p.Queues[q].Buffer > 0:
+		return fmt.Errorf("queue %q has a finite buffer", p.Queues[q].Name)
 	}
 	for _, v := range p.Visits[q] {
 		if _, ok := p.Flows[v.Flow].Batch.(scenarios.IID); !ok {
@@ -66,101 +64,79 @@ func anyEntryQueue(p *method.Problem) error {
 	return nil
 }
 
-func batchOf(f *scenarios.Flow) discrete.Dist {
-	return discrete.New(0, f.Batch.(scenarios.IID).Probabilities())
-}
-
-// cumulant returns log E[exp(θX)].
-func cumulant(d discrete.Dist, theta float64) float64 {
-	return times.LogMean(d.Max()-d.Min()+1, func(i int) (float64, float64) {
-		return d.Prob(d.Min() + i), theta * float64(d.Min()+i)
-	})
-}
-
-// place returns the law of the number ahead of a typical packet in its own
-// batch. Large batches hold more than their share of the packets.
-func place(batch discrete.Dist) discrete.Dist {
-	masses := make([]float64, batch.Max())
-	for k := range masses {
-		masses[k] = batch.Survival(k)
-	}
-	return discrete.New(0, masses).Normalize()
-}
-
-// others returns the law of the number of others in a typical packet's batch.
-func others(batch discrete.Dist) discrete.Dist {
-	masses := make([]float64, batch.Max())
-	for k := range masses {
-		masses[k] = float64(k+1) * batch.Prob(k+1)
-	}
-	return discrete.New(0, masses).Normalize()
-}
-
 // An entry is a queue fed only from outside. The work that a slot inherits is
 // the maximum of a walk with steps of the slot's arrivals less one.
 type entry struct {
+	*method.Problem
 	form
-	batches []discrete.Dist // in tie order
-	total   discrete.Dist
+	queue   int
+	batches []*batch // by flow
+	total   traffic
+	empty   float64 // the probability that a slot brings nothing
 	limit   float64 // θ₀
 }
 
-func newEntry(f form, p *method.Problem, q int) *entry {
-	e := &entry{form: f}
+func newEntry(f form, p *method.Problem, batches []*batch, q int) *entry {
+	e := &entry{Problem: p, form: f, queue: q, batches: batches, total: trafficOf(batches, p.Visits[q]), empty: 1}
 	for _, v := range p.Visits[q] {
-		e.batches = append(e.batches, batchOf(&p.Flows[v.Flow]))
+		e.empty *= batches[v.Flow].empty
 	}
-	e.total = discrete.Convolve(e.batches...)
-	e.limit = search.Edge(1, func(theta float64) bool { return cumulant(e.total, theta) <= theta })
+	e.limit = search.Edge(1, func(theta float64) bool { return e.total.cumulant(theta) <= theta })
 	return e
 }
 
 // behind bounds the inherited work plus an independent number of packets.
-func (e *entry) behind(ahead discrete.Dist) bound {
+func (e *entry) behind(ahead cumulant) bound {
 	lines := over
 	if e.form == kingman {
 		lines = only
 	}
 	return newBound(lines(e.limit, func(theta float64) float64 {
-		logFactor := cumulant(ahead, theta)
+		logFactor := ahead(theta)
 		if e.form == chernoffMinPlus || e.form == chernoffMaxPlus {
-			logFactor += logGeometricSum(cumulant(e.total, theta) - theta) // (37)
+			logFactor += logGeometricSum(e.total.cumulant(theta) - theta) // (37)
 		}
 		if e.form == chernoffMaxPlus {
 			// (44) sums over the slots that bring packets, and not over all.
-			logFactor += math.Log1p(-e.total.Prob(0) * math.Exp(-theta))
+			logFactor += math.Log1p(-e.empty * math.Exp(-theta))
 		}
 		return logFactor
 	}), true)
 }
 
-// ahead returns the law of the packets of its own slot that precede a typical
-// packet of the i-th flow. Under random ties it counts them all.
-func (e *entry) ahead(i int, ties scenarios.Ties) discrete.Dist {
-	if len(e.batches) == 1 || ties == scenarios.Listed {
-		return discrete.Convolve(append(slices.Clone(e.batches[:i]), place(e.batches[i]))...)
+// ahead describes the packets of its own slot that precede a typical packet of
+// the queue's i-th flow. Under random ties it counts them all.
+func (e *entry) ahead(i int) cumulant {
+	visits := e.Visits[e.queue]
+	own := e.batches[visits[i].Flow]
+	before, within := visits[:i], own.place
+	if len(visits) > 1 && e.Ties == scenarios.Random {
+		before, within = slices.Concat(before, visits[i+1:]), own.others
 	}
-	all := slices.Clone(e.batches)
-	all[i] = others(all[i])
-	return discrete.Convolve(all...)
+	others := trafficOf(e.batches, before)
+	return func(theta float64) float64 { return others.cumulant(theta) + within(theta) }
 }
 
 func (f form) solveSlotted(ctx context.Context, p *method.Problem, out *method.Output) error {
 	queues, left := entryQueues(p)
-	detailed, terms := links.Detailed(p), 0
+	batches, detailed, terms := batchesOf(p), links.Detailed(p), 0
 	for i, q := range queues {
 		if terms > maxTerms {
 			noteBusiest(out, i, len(queues))
 			break
 		}
-		e, before := newEntry(f, p, q), len(out.Tails)
-		out.Law(results.Series{Quantity: results.Occupancy, Queue: p.Queues[q].Name}, results.UpperBound, e.behind(e.total))
+		e, before := newEntry(f, p, batches, q), len(out.Tails)
+		if e.total.terms() > maxTerms {
+			left.Add("the batch laws at queue %q have %d terms; the limit is %d", p.Queues[q].Name, e.total.terms(), maxTerms)
+			continue
+		}
+		out.Law(results.Series{Quantity: results.Occupancy, Queue: p.Queues[q].Name}, results.UpperBound, e.behind(e.total.cumulant))
 		if links.InOrder(p, q) {
-			e.reportWaits(p, q, detailed, out)
+			e.reportWaits(detailed, out)
 		} else {
 			left.Add("queue %q is not first in, first out, so only its occupancy is bounded", p.Queues[q].Name)
 		}
-		terms += (len(out.Tails) - before) * e.total.Max()
+		terms += (len(out.Tails) - before) * (10 + e.total.terms())
 		if err := ctx.Err(); err != nil {
 			return err
 		}
@@ -169,27 +145,27 @@ func (f form) solveSlotted(ctx context.Context, p *method.Problem, out *method.O
 	return nil
 }
 
-func (e *entry) reportWaits(p *method.Problem, q int, detailed bool, out *method.Output) {
-	name, visits := p.Queues[q].Name, p.Visits[q]
-	all := e.behind(place(e.total))
+func (e *entry) reportWaits(detailed bool, out *method.Output) {
+	name, visits := e.Queues[e.queue].Name, e.Visits[e.queue]
+	all := e.behind(func(theta float64) float64 { return place(e.total.cumulant(theta), e.Load[e.queue], theta) })
 	reportWait(out, "", name, all, 1)
-	if !slices.ContainsFunc(p.Route, func(route []int) bool { return len(route) > 1 || route[0] != q }) {
+	if !slices.ContainsFunc(e.Route, func(route []int) bool { return len(route) > 1 || route[0] != e.queue }) {
 		reportWait(out, "", "", all, 1)
 	}
-	if len(visits)*e.total.Max() > maxTerms/4 {
+	if len(visits) > links.MaxViews || len(visits)*e.total.terms() > maxTerms/4 {
 		return
 	}
 	for i, v := range visits {
-		alone := len(p.Route[v.Flow]) == 1
-		if e.batches[i].Max() == 0 || !detailed && !alone {
+		alone := len(e.Route[v.Flow]) == 1
+		if e.batches[v.Flow].mean == 0 || !detailed && !alone {
 			continue
 		}
-		wait := e.behind(e.ahead(i, p.Ties))
+		wait := e.behind(e.ahead(i))
 		if detailed {
-			reportWait(out, p.Flows[v.Flow].Name, name, wait, 1)
+			reportWait(out, e.Flows[v.Flow].Name, name, wait, 1)
 		}
 		if alone {
-			reportWait(out, p.Flows[v.Flow].Name, "", wait, 1)
+			reportWait(out, e.Flows[v.Flow].Name, "", wait, 1)
 		}
 	}
 }

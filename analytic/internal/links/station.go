@@ -40,10 +40,13 @@ func (v View) Series(quantity results.Quantity) results.Series {
 	return results.Series{Quantity: quantity, Flow: v.Flow, Queue: v.Queue}
 }
 
+// MaxViews is the most sets of one queue's packets that each get a costly law.
+const MaxViews = 64
+
 // FewViews returns the views for a method whose every law is costly: with many
 // flows, only those of all together.
 func (s *Station) FewViews() []View {
-	if len(s.Views) <= 64 {
+	if len(s.Views) <= MaxViews {
 		return s.Views
 	}
 	return slices.DeleteFunc(slices.Clone(s.Views), func(v View) bool { return v.Flow != "" })
@@ -122,10 +125,10 @@ func (n *Network) fedByKnownStreams(q int) bool {
 func (n *Network) station(q int) (*Station, error) {
 	s := &Station{Queue: q, Name: n.Queues[q].Name, Load: n.Load[q], InOrder: InOrder(n.Problem, q)}
 	switch {
-	case n.Queues[q].Buffer > 0:
-		return nil, errors.New("it has a finite buffer")
 	case s.Load >= 1:
 		return nil, fmt.Errorf("it is overloaded, at load %.4g", s.Load)
+	case n.Queues[q].Buffer > 0:
+		return nil, errors.New("it has a finite buffer")
 	case s.Load == 0:
 		return nil, errors.New("it has no work")
 	}
@@ -144,6 +147,9 @@ func (n *Network) station(q int) (*Station, error) {
 	}
 	s.Gaps = times.Of(n.Flows[n.Visits[q][0].Flow].Interarrival, rates[0]/s.Rate)
 	s.Service = times.Mix(rates, services)
+	if !s.Gaps.HasMGF() && s.Service.HasMGF() && s.StepCumulant(1e-12/s.Service.Mean()) > 0 {
+		return nil, errors.New("its gaps have so heavy a tail that waits pass 10¹² service times")
+	}
 	return s, nil
 }
 
@@ -179,8 +185,11 @@ func (n *Network) line(q int) *Station {
 	}
 	slowest, total := q, 0.0
 	for _, at := range route {
+		if len(n.Visits[at]) != len(visits) || n.Queues[at].Buffer > 0 || !InOrder(n.Problem, at) {
+			return nil
+		}
 		time, fixed := FixedService(n.Problem, at)
-		if !fixed || len(n.Visits[at]) != len(visits) || n.Queues[at].Buffer > 0 || !InOrder(n.Problem, at) {
+		if !fixed {
 			return nil
 		}
 		if total += time + n.Queues[at].Propagation; n.Load[at] > n.Load[slowest] {

@@ -51,10 +51,14 @@ type Solution struct {
 	t testing.TB
 }
 
-// Solve solves s with the default options. No row may be negative or not finite.
+// Solve solves s. No row may be negative or not finite.
 func Solve(t testing.TB, s *scenarios.Scenario) Solution {
 	t.Helper()
-	solution, err := analytic.Solve(t.Context(), s, analytic.Options{})
+	var opts analytic.Options
+	if s.Clock == scenarios.Slotted {
+		opts.MaxStates = 1 // only the bounds are wanted
+	}
+	solution, err := analytic.Solve(t.Context(), s, opts)
 	if err != nil {
 		t.Fatal(err)
 	}
