@@ -14,7 +14,7 @@ import (
 )
 
 const (
-	maxInputs = 2000 // virtual queues, over all heads
+	maxInputs = 500 // virtual queues, over all heads
 	tabulated = 512  // points of the tail found by convolution
 )
 

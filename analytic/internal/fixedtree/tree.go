@@ -78,10 +78,10 @@ func newHead(p *method.Problem, q int, feeders []int, byQueue []*head) (*head, e
 	switch {
 	case !fixed:
 		return nil, errors.New("its service time is not fixed")
-	case p.Queues[q].Buffer > 0:
-		return nil, errors.New("it has a finite buffer")
 	case p.Load[q] >= 1:
 		return nil, fmt.Errorf("it is overloaded, at load %.4g", p.Load[q])
+	case p.Queues[q].Buffer > 0:
+		return nil, errors.New("it has a finite buffer")
 	}
 	h := &head{Problem: p, queue: q, service: service}
 	for _, from := range feeders {

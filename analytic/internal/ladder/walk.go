@@ -24,7 +24,7 @@ var (
 // GI/G/1 Queue". Each factor is scaled to have its known root, which keeps the
 // number of rounds from growing with the load.
 func Heights(ctx context.Context, step discrete.Dist, lost float64) ([]float64, error) {
-	if step.Max() <= 0 {
+	if step.Max() <= 0 || step.Total() == 0 {
 		return nil, nil
 	}
 	if lost == 0 && step.Mean() >= 0 {

@@ -55,8 +55,8 @@ func Minimum(low, high float64, f func(x float64) float64) float64 {
 // answer. It looks no further than a million times that.
 func Edge(size float64, holds func(x float64) bool) float64 {
 	low, high := 0.0, size
-	for holds(high) {
-		if high > 1e6*size {
+	for doublings := 0; holds(high); doublings++ {
+		if doublings == 20 {
 			return high
 		}
 		low, high = high, 2*high

@@ -20,9 +20,11 @@ import (
 // one, and otherwise twice, rounded each way, which gives two bounds.
 var GIGI1 = links.PerStation("gi-gi-1", (*links.Station).NeedMGF, solveGIGI1)
 
+const minPoints = 32
+
 func solveGIGI1(ctx context.Context, n *links.Network, stations []*links.Station, out *method.Output) error {
 	// The work is the square of the points, and the stations share it.
-	points := max(32, int(3*math.Sqrt(float64(n.MaxStates)/float64(len(stations)))))
+	points := max(minPoints, int(3*math.Sqrt(float64(n.MaxStates)/float64(len(stations)))))
 	var failed links.Reasons
 	for _, s := range stations {
 		for _, solve := range solvers(s, points) {
@@ -32,7 +34,7 @@ func solveGIGI1(ctx context.Context, n *links.Network, stations []*links.Station
 				return ctx.Err()
 			case errors.Is(err, ladder.ErrDrift):
 				failed.Add("queue %q has no upper bound, because rounding up takes its load of %.6g past 1; "+
-					"a larger budget of states gives a finer grid", s.Name, s.Load)
+					"a greater --max-states gives a finer grid", s.Name, s.Load)
 			case err != nil:
 				failed.Add("queue %q: %w", s.Name, err)
 			default:
@@ -55,6 +57,8 @@ func solvers(s *links.Station, points int) []solver {
 	if unit, ok := latticeOf(3*points, s.Service, s.Gaps); ok {
 		return []solver{func(ctx context.Context) (latticeLaw, error) { return solveLattice(ctx, s, unit, points) }}
 	}
+	// Rounding evaluates every part of a mixture at every point.
+	points = min(points, max(minPoints, 250*points/(len(s.Service)+len(s.Gaps))))
 	round := roundSteps
 	if s.Gaps.Exponential() {
 		round = roundHeights
