@@ -51,10 +51,10 @@ func (x *index) worthDrawing(claims []claim) []Curve {
 		switch {
 		case contradicted:
 			c.Label += disagrees
-		case isBound(c.Kind) && drawn[c.Kind] >= mostBounds:
-			continue
-		case !isBound(c.Kind) && same >= 0 && !strings.HasSuffix(curves[same].Label, disagrees):
+		case same >= 0 && !strings.HasSuffix(curves[same].Label, disagrees):
 			curves[same].Label += ", " + c.method
+			continue
+		case isBound(c.Kind) && drawn[c.Kind] >= mostBounds:
 			continue
 		}
 		curves = append(curves, c.Curve)

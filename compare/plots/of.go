@@ -155,6 +155,9 @@ func (x *index) tailsEndToEnd(s results.Series, path []string) Chart {
 }
 
 func (x *index) chartOf(tails []results.Tail) Chart {
+	if !slices.ContainsFunc(leadingTails(tails), func(t results.Tail) bool { return t.CCDF(0).Value > 0 }) {
+		return Chart{} // a quantity that is always zero has no tail
+	}
 	c := TailChart(x.Scenario, tails...)
 	var claims []claim
 	for i, t := range tails {

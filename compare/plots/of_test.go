@@ -135,6 +135,21 @@ func TestWhichMethodsAreDrawn(t *testing.T) {
 	}
 }
 
+func TestAWaitOfZeroHasNoChart(t *testing.T) {
+	s := links("a")
+	s.Flows[0].Interarrival, s.Flows[0].Length = scenarios.Constant{Value: 2e-3}, scenarios.Constant{Value: 1e4}
+	if names := namesOf(chartsOf(t, compare.Job{Scenario: s})); !slices.Equal(names, []string{"tail-delay-a", "tail-occupancy-at-q0"}) {
+		t.Errorf("a D/D/1 queue has the charts %q", names)
+	}
+}
+
+func TestEstimateWithoutIntervalsIsNotFollowedIntoTheDepths(t *testing.T) {
+	c := plots.TailChart(links("a"), tail("simulation", results.Estimate, func(x float64) float64 { return max(1-x, 0) }))
+	if c.Y.Min != 1e-4 {
+		t.Errorf("the chart goes down to %v", c.Y.Min)
+	}
+}
+
 func TestLargeNetworkShowsTheSlowestAndBusiest(t *testing.T) {
 	var flows []string
 	for i := range 100 {

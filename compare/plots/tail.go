@@ -11,10 +11,13 @@ import (
 
 const (
 	tailPoints = 160
+	mostSteps  = 56
 	// A chart of tails goes down to the decade that a simulation resolves, but
 	// no lower than 10^deepestDecade; with no simulation, to 10^solvedDecade.
-	deepestDecade = -9
-	solvedDecade  = -6
+	// A replayed trace has no intervals to show what it resolves.
+	deepestDecade  = -9
+	replayedDecade = -4
+	solvedDecade   = -6
 )
 
 // TailChart draws P(X > x) on a logarithmic axis, as far down as the simulated
@@ -61,7 +64,7 @@ func TailCurve(t results.Tail, from, to float64, whole bool) Curve {
 func tailCurve(t results.Tail, xs []float64, whole bool) Curve {
 	c := Curve{Label: methodLabel(t.Method, t.Kind), Kind: t.Kind, Shape: Line}
 	// Steps too fine to see would only blur the dashes.
-	if whole && len(xs) <= tailPoints/2 {
+	if whole && len(xs) <= mostSteps {
 		c.Shape = Steps
 	}
 	for _, x := range xs {
@@ -113,7 +116,7 @@ func tailFloor(tails []results.Tail) float64 {
 		simulated = true
 		for power := floor; power > deepestDecade; power-- {
 			f := t.CCDF(crossing(t, math.Pow10(power)))
-			if !(f.Value > 0) || f.Low < f.Value/4 {
+			if !(f.Value > 0) || f.Low < f.Value/4 || !f.HasRange() && power <= replayedDecade {
 				break
 			}
 			floor = power - 1
