@@ -102,24 +102,22 @@ func (r *replication) run(ctx context.Context, sim simulator) (*tally.Run, error
 	if err := r.runUntil(ctx, sim, r.plan.Warmup); err != nil {
 		return nil, err
 	}
+	before := r.arrived()
 	for f := range r.sources {
 		r.sources[f].measuredFrom = r.sources[f].arrived
 	}
 	if err := r.runUntil(ctx, sim, r.windowEnd()); err != nil {
 		return nil, err
 	}
-	var measured int64
+	measured := r.arrived() - before
 	for f := range r.sources {
-		s := &r.sources[f]
-		s.measuredTo = s.arrived
-		measured += s.measuredTo - s.measuredFrom
+		r.sources[f].measuredTo = r.sources[f].arrived
 	}
 	if err := r.drain(ctx, sim, measured); err != nil {
 		return nil, err
 	}
-	run := &tally.Run{Delivered: r.delivered, Lost: r.dropped, Inside: r.inside(sim), Stranded: measured - r.measuredGone}
-	for f := range r.sources {
-		run.Arrived += r.sources[f].arrived
+	run := &tally.Run{
+		Arrived: r.arrived(), Delivered: r.delivered, Lost: r.dropped, Inside: r.inside(sim), Stranded: measured - r.measuredGone,
 	}
 	run.Samples, run.Hops = r.samples(r.plan.Length)
 	return run, nil
@@ -165,6 +163,13 @@ func (r *replication) drawArrivals(to int64) error {
 		room -= s.arrived - before
 	}
 	return nil
+}
+
+func (r *replication) arrived() (packets int64) {
+	for f := range r.sources {
+		packets += r.sources[f].arrived
+	}
+	return packets
 }
 
 func (r *replication) inside(sim simulator) int64 {

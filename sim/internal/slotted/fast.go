@@ -5,8 +5,8 @@ import (
 	"math/rand/v2"
 )
 
-// fast is the engine for feed-forward networks that lose no packet and have no
-// LIFO queue. It takes each queue, in order, through a whole stride.
+// fast is the engine for feed-forward networks that have no LIFO queue.
+// It takes each queue, in order, through a whole stride.
 //
 // In such a network a flow's packets never pass one another. So a flow is one
 // list of packets, and each of its visits is a pair of places in that list.
@@ -18,6 +18,7 @@ type fast struct {
 
 	from, to int64 // the stride in hand
 	arrivals []arrival
+	refused  [][]int64 // for each visit, the slots of the arrivals just turned away
 	agenda   agenda
 	lineUp
 }
@@ -66,6 +67,9 @@ func newFast(r *replication) *fast {
 		replication: r,
 		tracks:      make([]track, len(net.flows)), stages: make([]stage, len(net.visits)), queues: make([]fastQueue, len(net.queues)),
 	}
+	if net.lossy {
+		f.refused = make([][]int64, len(net.visits))
+	}
 	for i := range f.tracks {
 		f.tracks[i].source = &r.sources[i]
 	}
@@ -75,7 +79,7 @@ func newFast(r *replication) *fast {
 	for q := range f.queues {
 		classes := net.queues[q].classes
 		f.queues[q] = fastQueue{free: make([]int64, classes), ties: r.tieBreaker(q)}
-		if classes > 1 || net.randomTies {
+		if classes > 1 || net.randomTies || net.queues[q].Buffer > 0 {
 			f.queues[q].waiting = make([]waitingLine, classes)
 		}
 	}
@@ -132,6 +136,10 @@ func (f *fast) gather(queue int) (packets int) {
 		due := s.span(s.reached, sent)
 		if n := countBefore(due, f.to); n > 0 {
 			f.arrivals = append(f.arrivals, arrival{v, due[:n]})
+			if f.net.lossy {
+				from, to := s.measuredAmong(s.reached, s.reached+int64(n))
+				f.offered[v] += to - from
+			}
 			s.reached += int64(n)
 			packets += n
 		}

@@ -22,7 +22,11 @@ type fastCase struct {
 
 var fastCases = rapid.Custom(func(t *rapid.T) fastCase {
 	disciplines := []scenarios.Discipline{scenarios.FIFO, scenarios.Priority, scenarios.FIFO, scenarios.NTG, scenarios.FTG}
-	return fastCase{drawNetwork(t, disciplines, false), drawPlan(t), rapid.SampledFrom([]int64{2048, 1 << 13, 100, 7}).Draw(t, "stride")}
+	s := drawNetwork(t, disciplines, false)
+	if rapid.Bool().Draw(t, "lossy") {
+		drawBuffers(t, s)
+	}
+	return fastCase{s, drawPlan(t), rapid.SampledFrom([]int64{2048, 1 << 13, 100, 7, 1}).Draw(t, "stride")}
 })
 
 // bothEngines runs a case on the plain engine, and on the fast one as a fault, if any, leaves it.
@@ -70,6 +74,12 @@ func TestPlantedFaultsBreakTheAgreement(t *testing.T) {
 		"swapped ties": func(f *fast) simulator {
 			for _, q := range f.net.queues {
 				slices.Reverse(q.visits)
+			}
+			return f
+		},
+		"one more seat": func(f *fast) simulator {
+			for q := range f.net.queues {
+				f.net.queues[q].Buffer += min(f.net.queues[q].Buffer, 1)
 			}
 			return f
 		},

@@ -25,8 +25,8 @@ type lineUp struct {
 	taken  bitmap.Bitmap // the slots of the stride given away so far
 }
 
-// serveInTurn runs a queue with several classes or with random ties. Each
-// class in turn takes the slots that those before it have left.
+// serveInTurn runs a queue with several classes, random ties or a buffer.
+// Each class in turn takes the slots that those before it have left.
 func (f *fast) serveInTurn(queue, packets int) {
 	q := &f.queues[queue]
 	if packets == 0 && f.held(queue) == 0 {
@@ -35,6 +35,9 @@ func (f *fast) serveInTurn(queue, packets int) {
 	line := f.sortArrivals(packets)
 	if q.ties != nil {
 		shuffleTies(line, q)
+	}
+	if f.net.queues[queue].Buffer > 0 {
+		line = f.turnAway(queue, line)
 	}
 	for _, t := range line {
 		w := &q.waiting[t.class]

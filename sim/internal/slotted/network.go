@@ -66,7 +66,7 @@ func newNetwork(s *scenarios.Scenario) (*network, error) {
 	n.tandem, _ = s.FTGTandem()
 	order, feedForward := s.FeedForward()
 	n.stable = feedForward && !n.lossy
-	if n.stable && !slices.ContainsFunc(s.Queues, func(q scenarios.Queue) bool { return q.Discipline == scenarios.LIFO }) {
+	if !slices.ContainsFunc(s.Queues, func(q scenarios.Queue) bool { return q.Discipline == scenarios.LIFO }) {
 		n.fastOrder = order
 	}
 	n.stride = n.chooseStride()

@@ -64,6 +64,12 @@ func drawNetwork(t *rapid.T, disciplines []scenarios.Discipline, cycles bool) *s
 	return s
 }
 
+func drawBuffers(t *rapid.T, s *scenarios.Scenario) {
+	for q := range s.Queues {
+		s.Queues[q].Buffer = rapid.SampledFrom([]int{0, 3, 1, 20}).Draw(t, "buffer")
+	}
+}
+
 func drawPlan(t *rapid.T) tally.Plan {
 	return tally.Plan{
 		Seed:   rapid.Uint64().Draw(t, "seed"),
@@ -76,9 +82,7 @@ func TestNoPacketGoesMissing(t *testing.T) {
 	all := []scenarios.Discipline{scenarios.FIFO, scenarios.LIFO, scenarios.FTG, scenarios.NTG, scenarios.Priority}
 	rapid.Check(t, func(rt *rapid.T) {
 		s, plan := drawNetwork(rt, all, true), drawPlan(rt)
-		for q := range s.Queues {
-			s.Queues[q].Buffer = rapid.SampledFrom([]int{0, 1, 3, 20}).Draw(rt, "buffer")
-		}
+		drawBuffers(rt, s)
 		var services int64
 		plan.Observe = func(v tally.Visit) {
 			if !v.Lost {
