@@ -24,12 +24,11 @@ func (b *births) collect(r *replication, from, to int64) {
 	}
 	total := b.starts[len(b.starts)-1]
 	b.packets = slices.Grow(b.packets[:0], total)[:total]
-	measured := r.inWindow(from)
 	for f := range r.sources {
-		s, visit := &r.sources[f], int32(r.net.flows[f].first)
+		s, visit := &r.sources[f], r.net.flows[f].first
 		for i, slot := range s.born[:s.arrived-s.first] {
 			next := &b.starts[slot-from+1]
-			b.packets[*next] = packet{number: s.first + int64(i), arrived: slot, visit: visit, measured: measured}
+			b.packets[*next] = packet{number: s.first + int64(i), arrived: slot, visit: visit}
 			*next++
 		}
 		s.forget(s.arrived)

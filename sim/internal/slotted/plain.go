@@ -12,12 +12,12 @@ import (
 	"github.com/sojourn/sojourn/sim/internal/tally"
 )
 
+// A packet has four fields, the most that the compiler keeps in registers.
 type packet struct {
-	number   int64 // within its flow
-	arrived  int64 // at its present queue
-	waited   int64 // at the queues before
-	visit    int32
-	measured bool
+	number  int64 // within its flow
+	arrived int64 // at its present queue
+	waited  int64 // at the queues before
+	visit   int
 }
 
 // plain is the engine that follows the definitions, slot by slot.
@@ -78,6 +78,10 @@ func (p *plain) advance(ctx context.Context, from, to int64) error {
 	return nil
 }
 
+func (p *plain) measured(pk packet) bool {
+	return p.sources[p.net.visits[pk.visit].flow].measures(pk.number)
+}
+
 func (p *plain) arrive(pk packet) {
 	q := p.net.visits[pk.visit].queue
 	p.queues[q].arriving = append(p.queues[q].arriving, pk)
@@ -89,13 +93,13 @@ func (p *plain) admit(index int) {
 	q, buffer := &p.queues[index], int64(p.net.queues[index].Buffer)
 	line := q.arriving
 	if len(line) > 1 {
-		slices.SortStableFunc(line, func(a, b packet) int { return int(a.visit - b.visit) })
+		slices.SortStableFunc(line, func(a, b packet) int { return a.visit - b.visit })
 		if q.ties != nil {
 			q.ties.Shuffle(len(line), func(i, j int) { line[i], line[j] = line[j], line[i] })
 		}
 	}
 	for _, pk := range line {
-		if pk.measured {
+		if p.net.lossy && p.measured(pk) {
 			p.offered[pk.visit]++
 		}
 		if buffer > 0 && q.size == buffer {
@@ -119,7 +123,7 @@ func (p *plain) windowLeft(slot int64) int64 {
 
 func (p *plain) lose(pk packet) {
 	p.dropped++
-	if pk.measured {
+	if p.measured(pk) {
 		p.lost[pk.visit]++
 		p.measuredGone++
 		p.observe(pk, tally.Visit{Lost: true})
@@ -145,7 +149,7 @@ func (p *plain) serve(index int, slot int64) {
 	pk := p.takeNext(index)
 	v, wait := &p.net.visits[pk.visit], slot-pk.arrived
 	p.packetSlots[pk.visit] -= p.windowLeft(slot + 1)
-	if pk.measured {
+	if p.measured(pk) {
 		p.waits[pk.visit].add(wait, 1)
 		p.observe(pk, tally.Visit{Started: float64(slot), Departed: float64(slot + 1)})
 	}
@@ -156,7 +160,7 @@ func (p *plain) serve(index int, slot int64) {
 		return
 	}
 	p.delivered++
-	if pk.measured {
+	if p.measured(pk) {
 		p.measuredGone++
 		p.addTotal(v.flow, pk.waited)
 	}
