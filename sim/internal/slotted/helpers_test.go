@@ -107,8 +107,9 @@ func ftgExample() *scenarios.Scenario {
 	return build(scenarios.FTG, flows...)
 }
 
-// binaryTree has a Poisson flow from each queue to the root, whose load is 0.8.
-func binaryTree(queues int) *scenarios.Scenario {
+// BinaryTree has a Poisson flow from each queue to the root, whose load is 0.8.
+// It is exported for the benchmark, which is in another package.
+func BinaryTree(queues int) *scenarios.Scenario {
 	flows := make([]scenarios.Flow, queues)
 	for i := range flows {
 		flows[i].Batch = poisson(0.8 / float64(queues))

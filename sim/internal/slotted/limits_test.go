@@ -109,7 +109,7 @@ func (f fuse) Err() error {
 func TestContextIsHeardWithinAStride(t *testing.T) {
 	for _, plain := range []bool{false, true} {
 		left := 50
-		_, err := mustEngine(t, binaryTree(100)).Run(fuse{t.Context(), &left}, tally.Plan{Length: 1000, Plain: plain})
+		_, err := mustEngine(t, BinaryTree(100)).Run(fuse{t.Context(), &left}, tally.Plan{Length: 1000, Plain: plain})
 		if !errors.Is(err, context.Canceled) {
 			t.Errorf("plain %v: got %v", plain, err)
 		}
