@@ -224,6 +224,22 @@ func (d continuousDice) shaped() *scenarios.Scenario {
 	return s
 }
 
+// replayed has traces whose packets come in clumps, at whole times.
+func (d continuousDice) replayed() *scenarios.Scenario {
+	s := d.network(3, continuousPick(d, d.treeRoute, d.forwardRoute))
+	for i := range s.Flows {
+		trace := &scenarios.PacketTrace{Repeat: 60}
+		for range 2 + d.IntN(8) {
+			trace.Times = append(trace.Times, float64(d.IntN(5)*d.IntN(15)))
+			trace.Lengths = append(trace.Lengths, continuousPick(d, 1.0, 2))
+		}
+		slices.Sort(trace.Times)
+		s.Flows[i].Interarrival, s.Flows[i].Trace = nil, trace
+	}
+	d.disciplines(s)
+	return s
+}
+
 func (d continuousDice) slotted() *scenarios.Scenario {
 	s := d.network(4, continuousPick(d, d.treeRoute, d.forwardRoute))
 	for q := range s.Queues {
@@ -261,6 +277,7 @@ func TestContinuousPromisesHoldOnRandomScenarios(t *testing.T) {
 		{"fixed tree", continuousDice.fixedTree, []string{"tree", "tree-bound"}},
 		{"shaped", continuousDice.shaped, []string{"worst-case", "leaky-bucket"}},
 		{"slotted", continuousDice.slotted, continuousSlottedBounds},
+		{"replayed", continuousDice.replayed, []string{"worst-case"}},
 	} {
 		t.Run(family.name, func(t *testing.T) {
 			tested := map[string]int{}

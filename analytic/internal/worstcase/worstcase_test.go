@@ -29,6 +29,14 @@ func TestPitfall1(t *testing.T) {
 	}
 }
 
+// The worst span of this trace runs from its end into its next start: 3
+// packets in a time of 1, which brings 0.25 tokens.
+func TestATraceObeysItsOwnBucket(t *testing.T) {
+	line := solved.Line(nil, nil, 1)
+	line.Flows[0].Trace = &scenarios.PacketTrace{Times: []float64{5, 5, 12, 20}, Lengths: []float64{1, 1, 1, 1}, Repeat: 16}
+	solved.Near(t, "wait", most(solved.Solve(t, line), solved.Wait("f", "")), 1.75, 1e-12)
+}
+
 // The last of a burst of 5 waits for 4 at the first link, and never again.
 func TestABurstIsPaidForOnce(t *testing.T) {
 	line := shaped(nil, 0.5, 5, slices.Repeat([]float64{1}, 10)...)
