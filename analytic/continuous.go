@@ -14,16 +14,16 @@ import (
 	"github.com/sojourn/sojourn/scenarios"
 )
 
-// continuousMethods are tried in order.
+// continuousMethods are tried in order, whole laws before moments and bounds.
 var continuousMethods = slices.Concat(
 	[]method.Method{
 		links.Utilization,
-		station.MG1,
 		station.MD1,
 		station.GIM1,
+		chen.MM1,
+		station.MG1,
 		station.GIGI1,
 		fixedtree.Exact,
-		chen.MM1,
 		chen.Kept,
 		chen.Redrawn,
 		worstcase.Method,

@@ -16,7 +16,8 @@ import (
 const maxHops = 500
 
 // The end-to-end methods. Both run whatever the scenario does with lengths, so
-// that they can be compared.
+// that they can be compared. They differ only in the delay, so the wait comes
+// from the one that matches the scenario.
 var (
 	Kept    = endToEnd("chen-kept", scenarios.Kept)
 	Redrawn = endToEnd("chen-redrawn", scenarios.Redrawn)
@@ -44,13 +45,17 @@ func (m *model) solveFlows(ctx context.Context, lengths scenarios.Lengths, out *
 		product := m.ProductForm[route[len(route)-1]]
 		if len(route) > maxHops {
 			left.Add("flow %q crosses %d queues; past %d, only means and variances are given", name, len(route), maxHops)
-			moments(out, wait, m.wait(f), product)
+			if lengths == m.Lengths {
+				moments(out, wait, m.wait(f), product)
+			}
 			moments(out, delay, m.delay(f, lengths), product)
 			continue
 		}
 		independent := product && overtaking.Free(f)
-		// Where delays are independent, waits still are not.
-		report(out, wait, m.law(func() phase.Law { return m.wait(f) }), product, independent && len(route) == 1)
+		if lengths == m.Lengths {
+			// Where delays are independent, waits still are not.
+			report(out, wait, m.law(func() phase.Law { return m.wait(f) }), product, independent && len(route) == 1)
+		}
 		report(out, delay, m.law(func() phase.Law { return m.delay(f, lengths) }), product,
 			independent && (lengths == scenarios.Redrawn || m.usesOfLength(f) <= 1))
 	}
@@ -89,7 +94,9 @@ func (m *model) allFlows(lengths scenarios.Lengths, out *method.Output) {
 		delay += m.Rate[f] * m.delay(f, lengths).Mean()
 	}
 	exact := !slices.ContainsFunc(m.Route, func(route []int) bool { return !m.ProductForm[route[len(route)-1]] })
-	out.Stat(results.Series{Quantity: results.Wait}, results.Mean, kind(exact), wait/rate)
+	if lengths == m.Lengths {
+		out.Stat(results.Series{Quantity: results.Wait}, results.Mean, kind(exact), wait/rate)
+	}
 	out.Stat(results.Series{Quantity: results.Delay}, results.Mean, kind(exact), delay/rate)
 }
 
