@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sojourn/sojourn/compare/render"
+	"github.com/sojourn/sojourn/compare/studies"
 	"github.com/sojourn/sojourn/scenarios"
 )
 
@@ -41,6 +42,9 @@ func listCommand(c *console) *cobra.Command {
 					return err
 				}
 				all.Scenarios = append(all.Scenarios, entry{name, strings.TrimSpace(s.Description)})
+			}
+			for _, s := range studies.All() {
+				all.Studies = append(all.Studies, entry{s.Name, s.Summary})
 			}
 			return f.write(c.out, all, all.describe)
 		},

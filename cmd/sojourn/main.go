@@ -85,7 +85,7 @@ Exit status: 0 fine, 1 a disagreement, 2 bad input or usage, 130 interrupted.`,
 		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
 	})
 	root.AddCommand(
-		compareCommand(c), simulateCommand(c), solveCommand(c), mergeCommand(c),
+		compareCommand(c), simulateCommand(c), solveCommand(c), reproduceCommand(c), checkCommand(c), mergeCommand(c),
 		listCommand(c), showCommand(c),
 	)
 	return root

@@ -1,13 +1,15 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"io"
-	"slices"
 
 	"github.com/spf13/cobra"
 
+	"github.com/sojourn/sojourn/compare/plots"
 	"github.com/sojourn/sojourn/compare/render"
+	"github.com/sojourn/sojourn/compare/report"
 	"github.com/sojourn/sojourn/compare/shard"
 	"github.com/sojourn/sojourn/results"
 )
@@ -42,16 +44,36 @@ func (f format) write(w io.Writer, data rows, describe func() *render.Document) 
 	return describe().Write(w, render.Format(f))
 }
 
+// plotFlags say where and how charts are written.
+type plotFlags struct {
+	dir    string
+	format plots.Format
+}
+
+func (f *plotFlags) add(cmd *cobra.Command) {
+	addDir(cmd, &f.dir, "plots", "write plots to `DIR`")
+	addChoice(cmd, &f.format, []string{plots.SVG: "svg", plots.PDF: "pdf", plots.PNG: "png"}, "plot-format", "format of the plots")
+}
+
+func (f *plotFlags) save(ctx context.Context, charts []plots.Chart) error {
+	if f.dir == "" {
+		return nil
+	}
+	return plots.Save(ctx, f.dir, charts, f.format)
+}
+
 // outputFlags say where a result goes.
 type outputFlags struct {
-	format format
-	dir    string
+	format      format
+	dir, report string
+	plots       plotFlags
 }
 
 func (f *outputFlags) add(cmd *cobra.Command, dirUsage string) {
 	f.format.add(cmd)
-	cmd.Flags().StringVar(&f.dir, "out", "", dirUsage)
-	_ = cmd.MarkFlagDirname("out")
+	cmd.Flags().StringVar(&f.report, "report", "", "write a self-contained page to `FILE.html`")
+	f.plots.add(cmd)
+	addDir(cmd, &f.dir, "out", dirUsage)
 }
 
 // deliver prints a result and writes its files. A failure of one does not cost the others.
@@ -60,16 +82,19 @@ func (f *outputFlags) deliver(ctx context.Context, c *console, r *results.Result
 	err := f.format.write(c.out, r, func() *render.Document { return render.Describe(r) })
 	c.warnOf(r, f.format)
 	if f.dir != "" {
-		err = firstError(err, shard.Save(ctx, f.dir, r))
+		err = cmp.Or(err, shard.Save(ctx, f.dir, r))
 	}
-	return firstError(err, verdictOf(r))
-}
-
-func firstError(first, second error) error {
-	if first != nil {
-		return first
+	if f.report != "" {
+		err = cmp.Or(err, report.Save(ctx, f.report, r, append([]string{"sojourn"}, c.args...)))
 	}
-	return second
+	if f.plots.dir != "" {
+		charts := plots.Of(r)
+		if len(charts) == 0 {
+			c.warn("there is nothing to plot: no method gives a distribution here; use sojourn compare")
+		}
+		err = cmp.Or(err, f.plots.save(ctx, charts))
+	}
+	return cmp.Or(err, verdictOf(r))
 }
 
 func verdictOf(r *results.Result) error {
@@ -88,7 +113,7 @@ func (c *console) warnOf(r *results.Result, f format) {
 		}
 	}
 	if f == asCSV {
-		for text := range slices.Values(render.Notes(r)) {
+		for _, text := range render.Notes(r) {
 			c.say("%s", text)
 		}
 	}

@@ -45,6 +45,11 @@ func addChoice[T ~uint8](cmd *cobra.Command, target *T, words []string, name, us
 	completeWith(cmd, name, words...)
 }
 
+func addDir(cmd *cobra.Command, target *string, name, usage string) {
+	cmd.Flags().StringVar(target, name, "", usage)
+	_ = cmd.MarkFlagDirname(name) // it fails only for a flag that does not exist
+}
+
 func completeWith(cmd *cobra.Command, flag string, words ...string) {
 	// It fails only for a flag that does not exist.
 	_ = cmd.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(words, cobra.ShellCompDirectiveNoFileComp))

@@ -3,6 +3,8 @@ package atomicfile
 
 import (
 	"bufio"
+	"cmp"
+	"context"
 	"crypto/rand"
 	"errors"
 	"fmt"
@@ -25,13 +27,25 @@ func Write(path string, write func(io.Writer) error) error {
 	return fmt.Errorf("cannot write %s: %w", path, err)
 }
 
+// WriteBytes writes data as [Write] does, unless ctx has ended. Slow work is
+// best done before it, so that an interrupt finds no file begun.
+func WriteBytes(ctx context.Context, path string, data []byte) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	return Write(path, func(w io.Writer) error {
+		_, err := w.Write(data)
+		return err
+	})
+}
+
 func replace(path string, write func(io.Writer) error) error {
 	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
 		f, err := os.OpenFile(path, os.O_WRONLY, 0)
 		if err != nil {
 			return err
 		}
-		return firstOf(fill(f, write), f.Close())
+		return cmp.Or(fill(f, write), f.Close())
 	}
 	if target, err := filepath.EvalSymlinks(path); err == nil {
 		path = target
@@ -45,7 +59,7 @@ func replace(path string, write func(io.Writer) error) error {
 	if err != nil {
 		return err
 	}
-	if err = firstOf(fill(f, write), f.Sync(), f.Close()); err == nil {
+	if err = cmp.Or(fill(f, write), f.Sync(), f.Close()); err == nil {
 		err = os.Rename(temporary, path)
 	}
 	if err != nil {
@@ -56,14 +70,5 @@ func replace(path string, write func(io.Writer) error) error {
 
 func fill(f *os.File, write func(io.Writer) error) error {
 	out := bufio.NewWriter(f)
-	return firstOf(write(out), out.Flush())
-}
-
-func firstOf(errs ...error) error {
-	for _, err := range errs {
-		if err != nil {
-			return err
-		}
-	}
-	return nil
+	return cmp.Or(write(out), out.Flush())
 }

@@ -1,0 +1,114 @@
+package check
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/sojourn/sojourn/results"
+	"github.com/sojourn/sojourn/scenarios/textfile"
+)
+
+var fields = []string{"quantity", "flow", "queue", "destination", "stat", "at", "kind", "value", "low", "high", "sweep"}
+
+// A sheet is a table whose columns have been given their meanings.
+type sheet struct {
+	*textfile.Table
+	about   results.Key
+	columns map[string]int
+	curve   bool
+}
+
+func (s *sheet) findColumns() error {
+	s.columns = map[string]int{}
+	for i, header := range s.Header {
+		field := textfile.Key(header)
+		if _, twice := s.columns[field]; twice {
+			return fmt.Errorf("two columns are headed %s; remove one", field)
+		}
+		if slices.Contains(fields, field) {
+			s.columns[field] = i
+		}
+	}
+	_, hasStat := s.columns["stat"]
+	if len(s.Rows[0].Cells) == 2 && !hasStat && s.Column("quantity", "flow", "queue") < 0 {
+		return s.asCurve()
+	}
+	// A column that is passed over for a slip in its name would change what the rows mean.
+	for _, header := range s.Header {
+		field, near := textfile.Closest(textfile.Key(header), fields)
+		if _, found := s.columns[field]; near && !found && len(field) > 3 {
+			return fmt.Errorf("there is no column %s; did you mean %q?", textfile.Quote(header), field)
+		}
+	}
+	if _, ok := s.columns["value"]; !ok {
+		return errors.New("no column is headed value; give rows under the header quantity,flow,queue,stat,at,value, " +
+			"or a curve of just two columns, such as x,ccdf")
+	}
+	return nil
+}
+
+func (s *sheet) asCurve() error {
+	s.curve, s.columns = true, map[string]int{"at": 0, "value": 1}
+	if s.Header == nil {
+		return nil
+	}
+	named := statOf(s.Header[1])
+	if first := statOf(s.Header[0]); !named.HasAt() && (first.HasAt() && first != results.Quantile || first == "value") {
+		named, s.columns = first, map[string]int{"at": 1, "value": 0}
+	}
+	switch asked := statOf(string(s.about.Stat)); {
+	case named.HasAt() && asked != "" && asked != named:
+		return fmt.Errorf("the header says %s but --stat says %s; change one", named, asked)
+	case named.HasAt():
+		s.about.Stat = named
+	}
+	return nil
+}
+
+// statOf reads the name of a statistic, or a formula such as P(W > x).
+func statOf(text string) results.Stat {
+	name := word(text)
+	switch {
+	case name == "var":
+		return results.Variance
+	case name == "tail" || name == "survival" || name == "1-cdf":
+		return results.CCDF
+	case !strings.HasPrefix(name, "p(") && !strings.HasPrefix(name, "pr("):
+		return results.Stat(name)
+	case strings.Contains(name, "<=") || strings.Contains(name, "≤"):
+		return results.CDF
+	case strings.Contains(name, ">") && !strings.Contains(name, ">="):
+		return results.CCDF
+	case strings.Contains(name, "=") && !strings.Contains(name, ">"):
+		return results.PMF
+	}
+	return results.Stat(name)
+}
+
+// nameCurve tells what a curve without a name is from its shape, where only one kind fits.
+func nameCurve(claims []Claim) error {
+	var rises, falls bool
+	sum := 0.0
+	for i, c := range claims {
+		if sum += c.Value; i > 0 {
+			slope := (c.Value - claims[i-1].Value) * (c.At - claims[i-1].At)
+			rises, falls = rises || slope > 0, falls || slope < 0
+		}
+	}
+	stat := results.PMF
+	switch {
+	case sum > 1.01 && rises && !falls:
+		stat = results.CDF
+	case sum > 1.01 && falls && !rises:
+		stat = results.CCDF
+	case !(rises && falls && sum <= 1.01) && math.Abs(sum-1) > 1e-3:
+		return errors.New("it is not clear whether the curve is a pmf, a cdf or a ccdf; say so in a header such as x,ccdf, or with --stat")
+	}
+	for i := range claims {
+		claims[i].Stat = stat
+	}
+	return nil
+}

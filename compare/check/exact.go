@@ -1,0 +1,103 @@
+package check
+
+import (
+	"context"
+	"math"
+
+	"github.com/sojourn/sojourn/analytic"
+	"github.com/sojourn/sojourn/results"
+	"github.com/sojourn/sojourn/scenarios"
+)
+
+// exactValues is all that the methods know exactly about a scenario.
+type exactValues struct {
+	scenario *scenarios.Scenario
+	rows     map[results.Key]results.Row
+	laws     map[results.Series]results.Tail
+	notes    []results.Note
+}
+
+func solve(ctx context.Context, s *scenarios.Scenario, quantiles []float64, maxStates int) (*exactValues, error) {
+	solution, err := analytic.Solve(ctx, s, analytic.Options{Quantiles: quantiles, MaxStates: maxStates})
+	if err != nil {
+		return nil, err
+	}
+	x := &exactValues{s, map[results.Key]results.Row{}, map[results.Series]results.Tail{}, solution.Notes}
+	for _, row := range solution.Rows {
+		if old, known := x.rows[row.Key]; row.Kind == results.Exact && (!known || row.High-row.Low < old.High-old.Low) {
+			x.rows[row.Key] = row
+		}
+	}
+	for _, tail := range solution.Tails {
+		if _, known := x.laws[tail.Series]; tail.Kind == results.Exact && !known {
+			x.laws[tail.Series] = tail
+		}
+	}
+	return x, nil
+}
+
+func (x *exactValues) find(key results.Key) (results.Row, bool) {
+	for _, series := range synonyms(x.scenario, key.Series) {
+		key.Series = series
+		if row, ok := x.rows[key]; ok {
+			return row, true
+		}
+		if law, ok := x.laws[series]; ok {
+			if f := x.ofLaw(law, key); !math.IsNaN(f.Value) {
+				return results.Row{Figure: f, Method: law.Method, Kind: results.Exact}, true
+			}
+		}
+	}
+	return results.Row{}, false
+}
+
+func (x *exactValues) ofLaw(law results.Tail, key results.Key) results.Figure {
+	switch key.Stat {
+	case results.CCDF:
+		return law.CCDF(key.At)
+	case results.CDF:
+		return difference(results.Figure{Value: 1, Low: 1, High: 1}, law.CCDF(key.At))
+	case results.PMF:
+		return difference(law.CCDF(justBelow(x.scenario, key)), law.CCDF(key.At))
+	}
+	return results.Bare(math.NaN())
+}
+
+// difference subtracts probabilities, and allows for the digits that it loses.
+func difference(a, b results.Figure) results.Figure {
+	lost := 1e-14 * a.Value
+	return results.Figure{Value: max(a.Value-b.Value, 0), Low: max(a.Low-b.High-lost, 0), High: a.High - b.Low + lost}
+}
+
+func isWhole(s *scenarios.Scenario, q results.Quantity) bool {
+	return s.Clock == scenarios.Slotted || !q.IsTime()
+}
+
+// justBelow is the point x' at which P(X > x') is P(X ≥ key.At).
+func justBelow(s *scenarios.Scenario, key results.Key) float64 {
+	if isWhole(s, key.Quantity) {
+		return math.Ceil(key.At) - 1
+	}
+	return key.At - max(1e-9*math.Abs(key.At), 1e-300)
+}
+
+// synonyms lists the names of one series: with one flow or one queue there are several.
+func synonyms(s *scenarios.Scenario, series results.Series) []results.Series {
+	all := []results.Series{series}
+	if len(s.Flows) == 1 {
+		other := series
+		if other.Flow = ""; series.Flow == "" {
+			other.Flow = s.Flows[0].Name
+		}
+		all = append(all, other)
+	}
+	if len(s.Queues) == 1 && s.Queues[0].Propagation == 0 {
+		for _, other := range all {
+			if other.Queue = ""; series.Queue == "" {
+				other.Queue = s.Queues[0].Name
+			}
+			all = append(all, other)
+		}
+	}
+	return all
+}

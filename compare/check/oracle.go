@@ -1,0 +1,134 @@
+package check
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/sojourn/sojourn/compare"
+	"github.com/sojourn/sojourn/compare/internal/verdict"
+	"github.com/sojourn/sojourn/compare/render"
+	"github.com/sojourn/sojourn/results"
+	"github.com/sojourn/sojourn/sim"
+)
+
+const (
+	// An exact value confirms a claim only if its own range is within this fraction of it.
+	sharp = 1e-3
+	// mostCounted bounds the tail points that a simulation counts exactly; more are read from its histograms.
+	mostCounted = 64
+)
+
+// An oracle knows the truth about one scenario. It solves and simulates only when it must.
+type oracle struct {
+	ctx       context.Context
+	point     compare.Point
+	maxStates int
+	tolerance float64
+	alpha     float64
+
+	keys  []results.Key
+	exact *exactValues
+	scale *verdict.Scale
+	err   error // the first failure, after which findings mean nothing
+}
+
+func (o *oracle) judge(trials []*trial) error {
+	for _, t := range trials {
+		o.keys = append(o.keys, t.Key)
+	}
+	for _, t := range trials {
+		t.finding = o.weigh(t.Claim)
+	}
+	if o.err == nil {
+		o.explain(trials)
+	}
+	return o.err
+}
+
+// points lists where the claims ask for some statistics.
+func (o *oracle) points(of ...results.Stat) []float64 {
+	at := []float64{}
+	for _, key := range o.keys {
+		if slices.Contains(of, key.Stat) {
+			at = append(at, key.At)
+		}
+	}
+	slices.Sort(at)
+	return slices.Compact(at)
+}
+
+func (o *oracle) weigh(c Claim) finding {
+	if o.err == nil {
+		o.err = o.ctx.Err()
+	}
+	if o.exact == nil && o.err == nil {
+		o.exact, o.err = solve(o.ctx, o.point.Scenario, o.points(results.Quantile), o.maxStates)
+	}
+	if o.err != nil {
+		return finding{}
+	}
+	kind := c.Kind
+	if kind != results.UpperBound && kind != results.LowerBound {
+		kind = results.Exact
+	}
+	var f finding
+	if truth, ok := o.exact.find(c.Key); ok {
+		f = againstExact(c, kind, truth)
+	} else {
+		f = o.againstSimulation(c, kind)
+	}
+	if c.Kind == results.Approximation && o.tolerance == 0 {
+		f.verdict, f.hint = results.Approximate, ""
+	}
+	return f
+}
+
+func againstExact(c Claim, kind results.Kind, truth results.Row) finding {
+	claim, f := c.figure(), finding{verdict: results.Agrees, reference: truth}
+	switch {
+	case verdict.Contradicts(truth.Figure, claim, kind):
+		f.verdict = results.Disagrees
+	case kind == results.UpperBound && claim.High >= truth.High, kind == results.LowerBound && claim.Low <= truth.Low:
+	case truth.High-truth.Low > max(2*c.Margin, sharp*math.Abs(truth.Value)) && (c.Stat != results.Quantile || math.IsInf(truth.High, 1)):
+		f.verdict = results.CannotTell
+		f.hint = fmt.Sprintf("the exact value is known only to lie from %s to %s", render.Number(truth.Low, 3), render.Number(truth.High, 3))
+	}
+	return f
+}
+
+func (o *oracle) againstSimulation(c Claim, kind results.Kind) finding {
+	if o.scale == nil {
+		opts := o.point.Sim
+		if opts.Quantiles, opts.Tail = []float64{}, o.points(results.CCDF, results.CDF); len(opts.Tail) > mostCounted {
+			opts.Tail = nil
+		}
+		var e *sim.Ensemble
+		if e, o.err = sim.Simulate(o.ctx, o.point.Scenario, opts); o.err != nil {
+			return finding{}
+		}
+		o.scale = verdict.NewScale(e, o.alpha, o.keys)
+		o.scale.Resolution = o.tolerance
+	}
+	var f finding
+	f.verdict, f.hint = o.scale.Weigh(c.Key, c.figure(), kind)
+	if estimate, ok := o.scale.Ensemble.Estimate(c.Key); ok {
+		f.reference = results.Row{Figure: estimate, Method: results.Simulation, Kind: results.Estimate}
+	}
+	return f
+}
+
+// report adds the settings and warnings of the simulation, if there was one.
+// Only then do the methods' warnings matter: they say why exact values are missing.
+func (o *oracle) report(r *results.Result) {
+	if o.scale == nil {
+		return
+	}
+	r.Settings = o.scale.Ensemble.Settings()
+	for _, note := range slices.Concat(o.scale.Ensemble.Notes(), o.exact.notes) {
+		if note.Level == results.Warning && !slices.Contains(r.Notes, note) {
+			r.Notes = append(r.Notes, note)
+		}
+	}
+}
