@@ -98,7 +98,7 @@ func (d *decoder) flow(n tree.Node) Flow {
 	}
 	f := Flow{
 		Name:         d.name(n.Get("name"), "name"),
-		Path:         listOf(d, splitSemicolons(n.Get("path")), "path", func(hop tree.Node) string { return d.name(hop, "a queue's name") }),
+		Path:         listOf(d, n.Get("path"), "path", func(hop tree.Node) string { return d.name(hop, "a queue's name") }),
 		Priority:     d.integer(n, "priority"),
 		Interarrival: d.law(n, "interarrival", duration),
 		Length:       d.law(n, "length", size),

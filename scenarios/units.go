@@ -140,6 +140,14 @@ func ParseLength(text string) (float64, error) {
 	return parsePositive(text, size)
 }
 
+// ParseTime returns a time such as "2ms" in seconds. It refuses a bare number.
+func ParseTime(text string) (float64, error) {
+	if _, err := parseNumber(text); err == nil {
+		return 0, fmt.Errorf("%s needs a unit; write, say, %ss or %sms", text, text, text)
+	}
+	return parsePositive(text, duration)
+}
+
 func parsePositive(text string, want dimension) (float64, error) {
 	x, _, err := parseQuantity(text, want)
 	if err == nil && x <= 0 {
@@ -163,7 +171,7 @@ func formatQuantity(x float64, d dimension) string {
 		bitRate: {"Tbps", "Gbps", "Mbps", "kbps", "bps"}, packetRate: {"pps"},
 	}[d]
 	for i, name := range names {
-		u := units[name]
+		u, _ := findUnit(name) // all of these exist
 		if x < u.factor*math.Pow10(u.exponent) && i < len(names)-1 {
 			continue
 		}
