@@ -67,7 +67,7 @@ func (f *frame) line(points []Point, l *look) {
 			path[i] = f.at(p.X, p.Y)
 		}
 		// Among a few points, a marker anywhere else would pass for one of them.
-		few := len(points) <= fewPoints && l.shape != Steps
+		few := len(path) <= fewPoints && path[len(path)-1].X-path[0].X > 10*vg.Length(len(path)) && l.shape != Steps
 		for _, at := range path {
 			if (len(path) == 1 || l.tagged && few) && f.Contains(at) {
 				l.mark(&f.Canvas, at)

@@ -20,19 +20,20 @@ const (
 	sampleWidth vg.Length = 26
 	sampleGap   vg.Length = 5
 	columnGap   vg.Length = 9
-	slantRoom   vg.Length = 90 // for a category's name
+	slantRoom   vg.Length = 125 // for a category's name
 )
 
 // A figure is a chart laid out: the title, the axes, and below them the
 // legend, where it can cover no data.
 type figure struct {
-	curves  []Curve
-	looks   []look
-	title   []string
-	axes    *plot.Plot
-	x, y    scale
-	dodge   bool // the markers at one category stand side by side
-	slanted bool // the names of the categories
+	curves []Curve
+	looks  []look
+	title  []string
+	axes   *plot.Plot
+	x, y   scale
+	dodge  bool // the markers at one category stand side by side
+	// slant is the room that slanted names of categories take, to the left and below.
+	slant vg.Point
 
 	legend      []entry
 	columns     int
@@ -94,9 +95,15 @@ func setAxis(a *plot.Axis, label string, s scale) {
 func (f *figure) slantCategories() {
 	style := &f.axes.X.Tick.Label
 	room := 0.8 * innerWidth / vg.Length(max(len(f.x.ticks), 1))
-	if f.dodge && slices.ContainsFunc(f.x.ticks, func(t plot.Tick) bool { return style.Width(t.Label) > room }) {
-		style.Rotation, style.XAlign, style.YAlign = math.Pi/5, text.XRight, text.YTop
-		f.slanted = true
+	var widest vg.Length
+	for _, t := range f.x.ticks {
+		widest = max(widest, style.Width(t.Label))
+	}
+	if f.dodge && widest > room {
+		const axisWidth = 35 // at least; the first name may reach below it
+		first := style.Width(f.x.ticks[0].Label)
+		style.Rotation, style.XAlign, style.YAlign = math.Pi/4, text.XRight, text.YTop
+		f.slant = vg.Point{X: max(first/math.Sqrt2-axisWidth, 0), Y: widest / math.Sqrt2}
 	}
 }
 
@@ -122,10 +129,7 @@ func (f *figure) titleHeight() vg.Length  { return vg.Length(len(f.title))*lineH
 func (f *figure) legendHeight() vg.Length { return vg.Length(f.legendRows())*lineHeight + 5 }
 
 func (f *figure) height() vg.Length {
-	height := 2*border + f.titleHeight() + plotHeight + f.legendHeight()
-	if f.slanted {
-		height += slantRoom / 3
-	}
+	height := 2*border + f.titleHeight() + plotHeight + f.legendHeight() + f.slant.Y
 	return vg.Length(math.Ceil(height.Points()))
 }
 
@@ -140,7 +144,7 @@ func (f *figure) draw(on vg.CanvasSizer) {
 	for i, line := range f.title {
 		page.FillText(style, vg.Point{X: page.Center().X, Y: page.Max.Y - vg.Length(i+1)*lineHeight + 2}, line)
 	}
-	area := draw.Crop(page, 0, -3, f.legendHeight(), -f.titleHeight())
+	area := draw.Crop(page, f.slant.X, -3, f.legendHeight(), -f.titleHeight())
 	f.drawData(&frame{f.axes.DataCanvas(area), f.x, f.y})
 	f.axes.Draw(area)
 	f.drawLegend(page)

@@ -183,7 +183,7 @@ func (l *lister) cell(rows []*results.Row, c column) string {
 			f = results.Figure{Value: f.Value / l.time.Size, Low: f.Low / l.time.Size, High: f.High / l.time.Size}
 		}
 		switch {
-		case kind == results.Estimate && c.stat == results.Mean:
+		case kind == results.Estimate && (c.stat == results.Mean || f.High-f.Low > max(f.Value/5, 1)):
 			return render.Interval(f)
 		case kind == results.Approximation:
 			return "≈ " + render.Number(f.Value, 4)

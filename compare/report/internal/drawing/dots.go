@@ -15,7 +15,7 @@ const (
 	sideMargin   = 70 // for labels
 	topMargin    = 28
 	mostLabelled = 60 // dots or nodes; of more, only those of the busiest queues get a name
-	fewLabelled  = 6
+	fewLabelled  = 2
 )
 
 func (n *network) drawDots() *Drawing {
@@ -30,7 +30,7 @@ func (n *network) drawDots() *Drawing {
 	if at == nil {
 		at = arrange(neighbours)
 	}
-	d := &Drawing{Caption: "Each dot is a queue, joined to those that its packets go on to."}
+	d := &Drawing{Caption: "Each dot is a queue, joined to those that its packets go on to." + n.busiest()}
 	d.fit(at)
 	radius := tenth(min(max(110/math.Sqrt(float64(count)), 2), 9))
 	var wires strings.Builder
@@ -54,7 +54,7 @@ func (n *network) drawDots() *Drawing {
 		order = order[:fewLabelled]
 	}
 	for _, q := range order {
-		d.label(shorten(n.Queues[q].Name, flowsRoom)+" "+percent(n.loads[q]), at[q], radius)
+		d.label(shorten(n.Queues[q].Name, flowsRoom)+" "+percent(n.loads[q]), at, q, neighbours[q], radius)
 	}
 	return d
 }
@@ -95,14 +95,22 @@ func (d *Drawing) fit(points []r2.Vec) {
 	d.Width, d.Height = int(scale*size.X)+2*sideMargin, int(scale*size.Y)+2*topMargin
 }
 
-// label writes a text beside a point, unless every place there is taken.
-func (d *Drawing) label(text string, at r2.Vec, radius float64) {
+// label writes a text beside the point v, as far from the lines to its
+// neighbours as it can, unless every place there is taken.
+func (d *Drawing) label(text string, points []r2.Vec, v int, neighbours []int, radius float64) {
+	at := points[v]
 	x, y, r := int(at.X), int(at.Y), int(radius)+4
 	places := []Label{{x, y - r - 1, 0.5, text}, {x, y + r + 10, 0.5, text}, {x + r, y + 4, 0, text}, {x - r, y + 4, 1, text}}
-	// Fewer lines run on the side that faces away from the middle.
-	outwards := r2.Sub(at, r2.Vec{X: float64(d.Width) / 2, Y: float64(d.Height) / 2})
-	facing := func(l Label) float64 { return r2.Dot(r2.Unit(r2.Sub(l.bounds().Center(), at)), outwards) }
-	slices.SortStableFunc(places, func(a, b Label) int { return cmp.Compare(facing(b), facing(a)) })
+	closeness := func(l Label) float64 {
+		side, closest := r2.Unit(r2.Sub(l.bounds().Center(), at)), -1.0
+		for _, w := range neighbours {
+			if points[w] != at {
+				closest = max(closest, r2.Dot(side, r2.Unit(r2.Sub(points[w], at))))
+			}
+		}
+		return closest
+	}
+	slices.SortStableFunc(places, func(a, b Label) int { return cmp.Compare(closeness(a), closeness(b)) })
 	for _, l := range places {
 		box := l.bounds()
 		covers := func(x, y float64) bool { return box.Contains(r2.Vec{X: x, Y: y}) }

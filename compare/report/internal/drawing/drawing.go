@@ -137,6 +137,17 @@ func (n *network) byLoad() []int {
 	return order
 }
 
+// busiest is a sentence for the drawings that have no room for every load.
+func (n *network) busiest() string {
+	var names []string
+	for _, q := range slices.Backward(n.byLoad()) {
+		if len(names) < 3 {
+			names = append(names, n.Queues[q].Name+" ("+percent(n.loads[q])+")")
+		}
+	}
+	return " Busiest: " + strings.Join(names, ", ") + "."
+}
+
 // percent writes a load, and never rounds a stable one up to 100%.
 func percent(load float64) string {
 	hundredths, decimals := 100*load, 1

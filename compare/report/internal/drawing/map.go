@@ -45,10 +45,11 @@ func (n *network) drawMap() *Drawing {
 	case guessed:
 		d.Caption += " Nodes without coordinates are placed by their links."
 	}
+	d.Caption += n.busiest()
 	d.fit(at)
 
 	small := len(at) <= mostLabelled
-	stroke := min(max(16/math.Sqrt(float64(len(at))), 0.9), 3.2)
+	stroke := min(max(16/math.Sqrt(float64(max(len(at), len(n.Queues)/2))), 0.9), 3.2)
 	lanes := map[[2]int]float64{}
 	order := n.byLoad()
 	for _, q := range order {
@@ -59,15 +60,19 @@ func (n *network) drawMap() *Drawing {
 		line := linkPath(at[t.ends[q][0]], at[t.ends[q][1]], offset, small)
 		d.Links = append(d.Links, Link{mark, line, tenth(stroke * (0.7 + 0.15*float64(mark.Level)) * boost(small, mark.Level))})
 	}
+	radius := 1.0 // a larger node would hide the short links
+	if small {
+		radius = max(1.8*stroke, 3.5)
+	}
 	for v, name := range t.names {
-		d.Nodes = append(d.Nodes, Node{tenth(at[v].X), tenth(at[v].Y), tenth(1.8 * stroke), name})
+		d.Nodes = append(d.Nodes, Node{tenth(at[v].X), tenth(at[v].Y), tenth(radius), name})
 	}
 	var named []int
 	for _, q := range slices.Backward(order) {
 		for _, v := range t.ends[q] {
 			if !slices.Contains(named, v) && (small || len(named) < fewLabelled) {
 				named = append(named, v)
-				d.label(shorten(t.names[v], flowsRoom), at[v], 1.8*stroke)
+				d.label(shorten(t.names[v], flowsRoom), at, v, t.neighbours[v], radius+stroke)
 			}
 		}
 	}
