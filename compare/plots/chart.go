@@ -114,10 +114,9 @@ func (c *Chart) Write(w io.Writer, format Format) error {
 	var err error
 	switch format {
 	case SVG:
-		canvas := vgsvg.New(figureWidth, f.height())
+		canvas := &svgCanvas{Canvas: vgsvg.New(figureWidth, f.height())}
 		f.draw(canvas)
-		_, err = canvas.WriteTo(&file)
-		file = *bytes.NewBufferString(svgPolish.Replace(file.String()))
+		err = canvas.write(&file)
 	case PDF:
 		canvas := newPDF(figureWidth, f.height())
 		f.draw(canvas)
@@ -135,10 +134,3 @@ func (c *Chart) Write(w io.Writer, format Format) error {
 	_, err = file.WriteTo(w)
 	return err
 }
-
-// svgPolish names fonts of the same widths for readers who lack Liberation.
-// Users' text cannot match, as its quotes are escaped.
-var svgPolish = strings.NewReplacer(
-	"\n\t"+`style="font-family:Liberation Sans;font-variant:normal;font-weight:normal;font-style:normal;`,
-	` style="font-family:Liberation Sans,Arial,Helvetica,sans-serif;`,
-)

@@ -19,7 +19,7 @@ const (
 	lineHeight  vg.Length = 13.5
 	sampleWidth vg.Length = 26
 	sampleGap   vg.Length = 5
-	columnGap   vg.Length = 9
+	columnGap   vg.Length = 14
 	slantRoom   vg.Length = 125 // for a category's name
 )
 
@@ -112,8 +112,7 @@ func (f *figure) layOutLegend(format Format) {
 	for i, c := range f.curves {
 		if label := shorten(format.legible(c.Label), style, innerWidth-sampleWidth-sampleGap); label != "" {
 			f.legend = append(f.legend, entry{label, &f.looks[i]})
-			// An SVG viewer may have only a wider font.
-			f.columnWidth = max(f.columnWidth, min(sampleWidth+sampleGap+1.1*style.Width(label), innerWidth)+columnGap)
+			f.columnWidth = max(f.columnWidth, sampleWidth+sampleGap+style.Width(label)+columnGap)
 		}
 	}
 	f.columns = 1

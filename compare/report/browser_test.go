@@ -48,6 +48,10 @@ func TestInBrowser(t *testing.T) {
 			b.want(`["<b>R&D</b>", "=1+1"].map(name => $$("`+where+`").some(e => e.textContent == name))`, "true,true")
 		}
 		b.want(`$$(".plots text").some(e => e.textContent == "<b>R&D</b>, exact")`, "true")
+		b.want(`$$(".plots text[textLength]").filter(e => {
+			const text = e.getBoundingClientRect(), svg = e.ownerSVGElement.getBoundingClientRect();
+			return text.left < svg.left || text.right > svg.right;
+		}).map(e => e.textContent)`, "")
 		b.want(`$$(".box").filter(box => box.getBBox().width > 132)`, "")
 	})
 
