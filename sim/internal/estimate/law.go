@@ -32,7 +32,15 @@ func (p *Pool) probability(value, stdErr float64, seen int, l Level) results.Fig
 	if rarer := min(value, 1-value); l.cautious && rarer > 0 {
 		n /= min(1+4*l.t*stdErr/rarer, 4)
 	}
-	return wilson(value, n, l.t)
+	f := wilson(value, n, l.t)
+	if l.cautious && seen < len(p.runs) {
+		if value < 0.5 {
+			f.Low = min(f.Low, value*l.luck(seen))
+		} else {
+			f.High = max(f.High, 1-(1-value)*l.luck(seen))
+		}
+	}
+	return f
 }
 
 func (p *Pool) ofShare(s share, seen int, l Level) results.Figure {

@@ -1,10 +1,15 @@
 package estimate
 
-import "gonum.org/v1/gonum/stat/distuv"
+import (
+	"math"
+
+	"gonum.org/v1/gonum/stat/distuv"
+)
 
 // A Level is the confidence asked of an interval.
 type Level struct {
-	t float64 // Student's critical value
+	alpha float64 // the chance of a miss
+	t     float64 // Student's critical value
 	// cautious intervals are for verdicts. At error rates such as 1e-5 the skew
 	// of the runs matters: those that miss the rare long excursions have both a
 	// low value and a low spread. The upper limit is therefore moved out, by more
@@ -13,11 +18,19 @@ type Level struct {
 }
 
 // Usual returns the level of a 95% interval from two or more runs.
-func Usual(runs int) Level { return Level{t: critical(0.05, runs)} }
+func Usual(runs int) Level { return Level{0.05, critical(0.05, runs), false} }
 
 // Cautious returns a level whose intervals miss with probability alpha or less.
-func Cautious(alpha float64, runs int) Level { return Level{critical(alpha, runs), true} }
+func Cautious(alpha float64, runs int) Level { return Level{alpha, critical(alpha, runs), true} }
 
 func critical(alpha float64, runs int) float64 {
 	return -distuv.StudentsT{Sigma: 1, Nu: float64(max(runs-1, 1))}.Quantile(alpha / 2)
+}
+
+// luck is the least fraction of an estimate that the truth may be, if the
+// estimate rests on so many excursions. They may have been lucky twice: in
+// happening at all, which takes a rate of α^(1/k) times k, and in their length.
+func (l Level) luck(excursions int) float64 {
+	k := float64(max(excursions, 1))
+	return math.Pow(l.alpha, 1/k) / (1 - math.Log(l.alpha)/k)
 }
