@@ -13,6 +13,8 @@ type answer struct {
 	*results.Result
 	load string
 	rows map[address][]results.Row
+	// watched has the figure of task.watch in each run.
+	watched []float64
 }
 
 type address struct {

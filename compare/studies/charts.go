@@ -41,9 +41,46 @@ func tailChart(a answer, curves ...[]labelledTail) plots.Chart {
 	}
 	c := plots.TailChart(a.Scenario, tails...)
 	for i, t := range all {
-		c.Curves[i].Label, c.Curves[i].Group = t.label, t.group
+		// Steps would make the charts of one study look unlike, by the length of their axes alone.
+		c.Curves[i].Label, c.Curves[i].Group, c.Curves[i].Shape = t.label, t.group, plots.Line
 	}
 	return c
+}
+
+// cropped ends a chart of tails at a probability below which the bands of
+// several simulations would cover each other.
+func cropped(c plots.Chart, floor float64) plots.Chart {
+	end := 0.0
+	for _, curve := range c.Curves {
+		for _, p := range curve.Points {
+			if p.Y >= floor {
+				end = max(end, p.X)
+			}
+		}
+	}
+	c.X.Max, c.Y.Min = min(c.X.Max, 1.05*end), max(c.Y.Min, floor)
+	return c
+}
+
+// asMarkers keeps a few points of a curve, without their intervals.
+func asMarkers(c plots.Curve) plots.Curve {
+	const every = 4
+	all := c.Points
+	c.Shape, c.Points = plots.Markers, nil
+	for i := 0; i < len(all); i += every {
+		c.Points = append(c.Points, plots.Point{X: all[i].X, Y: all[i].Y})
+	}
+	return c
+}
+
+// joined returns a curve of markers, and a thin line through them to guide the eye.
+func joined(c plots.Curve) []plots.Curve {
+	c.Shape, c.Group = plots.Markers, c.Label
+	line := plots.Curve{Kind: results.Estimate, Shape: plots.Line, Group: c.Group}
+	for _, p := range c.Points {
+		line.Points = append(line.Points, plots.Point{X: p.X, Y: p.Y})
+	}
+	return []plots.Curve{c, line}
 }
 
 // overLoads returns a figure at each load of a's sweep.

@@ -3,7 +3,6 @@ package studies
 import (
 	"context"
 	"fmt"
-	"slices"
 
 	"github.com/sojourn/sojourn/compare"
 	"github.com/sojourn/sojourn/compare/plots"
@@ -108,10 +107,9 @@ func (s *session) ftgCharts(ftg, ntg, fifo answer) {
 	var curves [][]labelledTail
 	for _, to := range queues {
 		series := results.Series{Quantity: results.OccupancyThrough, Queue: queues[0].Name, Destination: to.Name}
-		curves = slices.Concat(curves, [][]labelledTail{
+		curves = append(curves,
 			labelIn(to.Name, to.Name+" or further, simulated", a.law(series, results.Simulation)),
-			labelIn(to.Name, to.Name+" or further, two-stage model", a.exactLaw(series)),
-		})
+			labelIn(to.Name, to.Name+" or further, two-stage model", a.exactLaw(series)))
 	}
 	c := tailChart(a, curves...)
 	c.X.Label, c.Y.Label = "occupancy x (packets)", "P(occupancy > x)"

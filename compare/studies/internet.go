@@ -87,7 +87,8 @@ func runInternet(ctx context.Context, s *session) error {
 	}
 	s.section("The two approximations over all flows (Figures 9 and 10)", networkTable(a, fits), samplingError(a, fits))
 	chosen := chooseFlows(fits)
-	s.section("The hardest flows for AKIA (Figure 11)", chosenTable(a, chosen))
+	s.section("Two flows (Figure 11)", chosenTable(a, chosen),
+		"As in the paper, these have the largest error of the flows on which AKIA wins, and the least of those on which KIA wins.")
 	if s.opts.Charts {
 		s.internetCharts(a, fits, chosen)
 	}
@@ -211,7 +212,7 @@ func (s *session) internetCharts(a answer, fits []flowFit, chosen []chosenFlow) 
 		}
 		return c
 	}
-	rank := plots.Axis{Label: "flows, in rising order of the figure shown"}
+	rank := plots.Axis{Label: "flows, sorted along each curve"}
 	s.chart("figure-9", "Figure 9. Relative error of the approximate jitter, flow by flow", plots.Chart{
 		X: rank, Y: plots.Axis{Label: "relative error", Log: true},
 		Curves: []plots.Curve{
@@ -221,7 +222,7 @@ func (s *session) internetCharts(a answer, fits []flowFit, chosen []chosenFlow) 
 	})
 	s.chart("figure-10", "Figure 10. Negative log-likelihood of KIA less that of AKIA, flow by flow", plots.Chart{
 		X: rank, Y: plots.Axis{Label: "Δ per packet"},
-		Curves: []plots.Curve{ranked("", results.Exact, func(f flowFit) float64 { return f.gain })},
+		Curves: []plots.Curve{ranked("simulation", results.Estimate, func(f flowFit) float64 { return f.gain })},
 	})
 	for i, f := range chosen {
 		s.chart(fmt.Sprintf("figure-11%c", 'a'+i), fmt.Sprintf("Figure 11(%c). Delay of flow %s, %s", 'a'+i, f.name, f.why), chenTails(a, f.name))

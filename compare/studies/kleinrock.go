@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/sojourn/sojourn/analytic"
 	"github.com/sojourn/sojourn/compare/plots"
@@ -43,6 +44,8 @@ func runKleinrock(ctx context.Context, s *session) error {
 	redrawn := kept
 	redrawn.scenario, redrawn.loads = variant(networks[0], networks[0].Name+"-redrawn"), kleinrockTails
 	redrawn.scenario.Lengths = scenarios.Redrawn
+	spread := variance(delay(flow))
+	kept.watch = &spread
 	answers, err := s.run(ctx, kept, redrawn)
 	if err != nil {
 		return err
@@ -54,9 +57,9 @@ func runKleinrock(ctx context.Context, s *session) error {
 
 	s.section("", nil, paragraph(chenPaper, "Poisson packets with exponential lengths of mean 1 cross two links of rate 1.", legend(a)), chenTerms)
 	s.section("Jitter and fit against load (Figure 5)", jitterTable(a, flow))
-	s.section("The paper's figures", kleinrockClaims(a, flow), fmt.Sprintf(
-		"The paper's figures come from one run at each load. One counts as reproduced if ours is within %s of it. "+
-			"Between the loads above, ours are interpolated.", percent(closeEnough, 2)))
+	s.section("The paper's figures", kleinrockClaims(a, flow), paragraph(
+		sentence("A figure counts as reproduced if ours is within %s of it. Between the loads above, ours are interpolated.", percent(closeEnough, 2)),
+		singleRuns(a, flow)))
 	for _, load := range kleinrockTails {
 		s.kleinrockTail(a.at(load), answers[1].at(load), flow)
 	}
@@ -122,11 +125,20 @@ func valueAt(points []plots.Point, x float64) float64 {
 	return math.NaN()
 }
 
+func reproduced(printed float64, ours results.Figure) string {
+	switch {
+	case math.Abs(ours.Value/printed-1) <= closeEnough:
+		return "yes"
+	case !known(ours.Value) || ours.Low <= printed && printed <= ours.High:
+		return "cannot tell"
+	}
+	return "no"
+}
+
 func kleinrockClaims(sweep answer, flow string) *render.Table {
 	t := newTable(1, 1, "", "paper", "ours", "reproduced")
 	claim := func(what string, printed float64, ours results.Figure, text string) {
-		addRow(t, what, number(printed, 4), text,
-			either(known(ours.Value), either(math.Abs(ours.Value/printed-1) <= closeEnough, "yes", "no"), "cannot tell"))
+		addRow(t, what, number(printed, 4), text, reproduced(printed, ours))
 	}
 	interpolated := func(what string, printed, ours float64) { claim(what, printed, results.Bare(ours), number(ours, 3)) }
 	for _, p := range printedErrors {
@@ -158,6 +170,17 @@ func kleinrockClaims(sweep answer, flow string) *render.Table {
 	return t
 }
 
+// singleRuns says how far one run may stray at the highest load.
+func singleRuns(sweep answer, flow string) string {
+	a := sweep.at(kleinrockLoads[len(kleinrockLoads)-1])
+	errors := make([]float64, len(a.watched))
+	for run, variance := range a.watched {
+		errors[run] = math.Abs(a.jitter(akia, flow).Value/math.Sqrt(variance) - 1)
+	}
+	return sentence("The paper has one run at each load. Taken one by one, our runs at load %s give AKIA relative errors from %s to %s.",
+		a.load, number(slices.Min(errors), 2), number(slices.Max(errors), 2))
+}
+
 func (s *session) kleinrockTail(kept, redrawn answer, flow string) {
 	series := delay(flow)
 	var columns []column
@@ -173,7 +196,8 @@ func (s *session) kleinrockTail(kept, redrawn answer, flow string) {
 }
 
 func (s *session) kleinrockCharts(sweep answer, flow string) {
-	jitter := plots.Chart{X: loadAxis(), Y: plots.Axis{Label: "jitter", Log: true}}
+	jitter := plots.Chart{X: loadAxis(), Y: plots.Axis{Label: "jitter", Log: true}, Curves: []plots.Curve{{Label: "simulation", Kind: results.Estimate,
+		Points: overLoads(sweep, func(a answer) results.Figure { return a.jitter(results.Simulation, flow) })}}}
 	errors := plots.Chart{X: loadAxis(), Y: plots.Axis{Label: "relative error"}}
 	for _, m := range approximations {
 		jitter.Curves = append(jitter.Curves, plots.Curve{Label: m.label, Kind: results.Approximation,
@@ -181,17 +205,15 @@ func (s *session) kleinrockCharts(sweep answer, flow string) {
 		by := func(method string) []plots.Point {
 			return overLoads(sweep, func(a answer) results.Figure { return a.by(method, keyOf(flow, jitterErrorStat)).Figure })
 		}
+		errors.Curves = append(errors.Curves, joined(plots.Curve{Label: m.label, Kind: results.Estimate, Points: by(m.method)})...)
 		errors.Curves = append(errors.Curves,
-			plots.Curve{Label: m.label, Kind: results.Approximation, Group: m.label, Points: by(m.method)},
 			plots.Curve{Label: m.label + ", as printed", Kind: results.Published, Group: m.label, Points: by("paper-" + m.method)})
 	}
-	jitter.Curves = append(jitter.Curves, plots.Curve{Label: "simulation", Kind: results.Estimate,
-		Points: overLoads(sweep, func(a answer) results.Figure { return a.jitter(results.Simulation, flow) })})
 	s.chart("figure-5a", "Figure 5(a). Jitter on two links", jitter)
 	s.chart("figure-5b", "Figure 5(b). Relative error of the approximate jitter", errors)
 	s.chart("figure-5c", "Figure 5(c). Negative log-likelihood of KIA less that of AKIA", plots.Chart{
 		X: loadAxis(), Y: plots.Axis{Label: "Δ per packet"},
-		Curves: []plots.Curve{{Kind: results.Estimate, Points: overLoads(sweep, func(a answer) results.Figure { return a.gain(flow) })}},
+		Curves: joined(plots.Curve{Label: "simulation", Kind: results.Estimate, Points: overLoads(sweep, func(a answer) results.Figure { return a.gain(flow) })}),
 	})
 	for i, load := range kleinrockTails {
 		s.chart(fmt.Sprintf("figure-6%c", 'a'+i), fmt.Sprintf("Figure 6(%c). End-to-end delay at load %s", 'a'+i, load), chenTails(sweep.at(load), flow))

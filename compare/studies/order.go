@@ -1,9 +1,6 @@
 package studies
 
 import (
-	"fmt"
-	"math"
-
 	"github.com/sojourn/sojourn/compare/render"
 	"github.com/sojourn/sojourn/results"
 	"github.com/sojourn/sojourn/scenarios"
@@ -15,8 +12,13 @@ type orderCase struct {
 	line  *scenarios.Scenario
 }
 
-// figure1Cases is the number of orderCases that the paper's Figure 1 shows.
-const figure1Cases = 4
+const (
+	// figure1Cases is the number of orderCases that the paper's Figure 1 shows.
+	figure1Cases = 4
+	orderLevel   = 0.99
+	// orderEffectStat is a line's mean less that of its reverse.
+	orderEffectStat results.Stat = "order-effect"
+)
 
 // orderCases returns the lines of Figure 1, at loads 0.75, 0.825 and 0.9, then
 // one for Theorem 3, then the counterexample to Theorem 4.
@@ -45,42 +47,52 @@ func orderTasks() []task {
 	about := func(r *results.Row) bool {
 		return r.Series == delay(lineFlow) && (r.Kind == results.Estimate && r.Stat != results.Distance || r.Kind == results.Exact)
 	}
+	key := mean(delay(lineFlow))
 	for _, c := range orderCases() {
-		tasks = append(tasks, task{scenario: c.line, length: boundsLength, about: about}, task{scenario: reversed(c.line), length: boundsLength, about: about})
+		for _, line := range []*scenarios.Scenario{c.line, reversed(c.line)} {
+			tasks = append(tasks, task{scenario: line, length: boundsLength, about: about, watch: &key})
+		}
 	}
 	return tasks
 }
 
-// orderMatters reports whether two estimates have intervals that do not meet.
-func orderMatters(a, b results.Figure) bool { return a.Low > b.High || b.Low > a.High }
+// orderEffect is the mean delay of a line less that of its reverse, and whether
+// the runs tell that from zero.
+func orderEffect(given, reverse answer) (difference results.Figure, matters bool) {
+	strict := pairedDifference(given.watched, reverse.watched, orderLevel)
+	return pairedDifference(given.watched, reverse.watched, 0.95), strict.Low > 0 || strict.High < 0
+}
+
+func orderTable(cases []orderCase, answers []answer, header ...string) *render.Table {
+	t := newTable(1, 1, append(header, "difference", "order matters")...)
+	key := mean(delay(lineFlow))
+	for i, c := range cases {
+		given, reverse := answers[2*i], answers[2*i+1]
+		difference, matters := orderEffect(given, reverse)
+		given.add(results.Key{Series: key.Series, Stat: orderEffectStat}, results.Simulation, results.Estimate, difference)
+		exact := given.exact(key)
+		addRow(t, c.label, either(known(exact.Value), cell(exact), ""), cell(given.simulated(key)), cell(reverse.simulated(key)), interval(difference),
+			either(difference.HasRange(), either(matters, "yes", "not seen"), "cannot tell"))
+	}
+	return t
+}
 
 func (s *session) serverOrder(answers []answer) {
-	cases, key := orderCases(), mean(delay(lineFlow))
-	table := func(label, given, reverse string, from, to int) *render.Table {
-		t := newTable(1, 1, label, given, reverse, "difference", "exact", "order matters")
-		for i := from; i < to; i++ {
-			a, b := answers[2*i].simulated(key), answers[2*i+1].simulated(key)
-			exact := answers[2*i].exact(key)
-			difference := a.Value - b.Value
-			if math.Abs(difference) < 1e-9*a.Value {
-				difference = 0 // the same sample path, but for rounding
-			}
-			addRow(t, cases[i].label, cell(a), cell(b), fixed(difference, 3), either(known(exact.Value), cell(exact), ""),
-				either(a.HasRange(), either(orderMatters(a.Figure, b.Figure), "yes", "not seen"), "cannot tell"))
-		}
-		return t
-	}
+	cases := orderCases()
 	last := len(cases) - 1
 	s.section("Mean delay through three servers, in both orders (Figure 1, Theorems 3 and 4)",
-		table("arrivals/services", "loads rising", "loads falling", 0, last),
-		"The paper finds that the two orders match exactly in the first four cases; the fifth is that of Theorem 3. "+
-			"Both orders are fed the same arrivals. Order matters where the two intervals do not meet.")
+		orderTable(cases[:last], answers, "arrivals/services", "exact", "loads rising", "loads falling"), paragraph(
+			"The paper finds that the two orders match exactly in the first four cases; the fifth is that of Theorem 3.",
+			"Both orders are fed the same arrivals, so the difference is taken run by run.",
+			sentence("Order matters where even its %s interval leaves out zero.", percent(orderLevel, 3))))
 
-	given, reverse := answers[2*last].simulated(key), answers[2*last+1].simulated(key)
-	s.section("Mean delay through two servers: a test of Theorem 4", table("services", "as given", "reversed", last, last+1), paragraph(
-		sentence("Arrivals are Poisson at rate %s, and both mean service times are 1.", number(cases[last].line.Flows[0].Rate(), 3)),
-		sentence("With the constant server first the mean delay is %s that with it last%s.", apart(reverse.Value, given.Value),
-			either(orderMatters(given.Figure, reverse.Figure), ", so Theorem 4, that order never matters, is false in general", ""))))
+	given, reverse, key := answers[2*last], answers[2*last+1], mean(delay(lineFlow))
+	_, matters := orderEffect(given, reverse)
+	s.section("Mean delay through two servers: a test of Theorem 4",
+		orderTable(cases[last:], answers[2*last:], "services", "exact, as given", "as given", "reversed"), paragraph(
+			sentence("Arrivals are Poisson at rate %s, and both mean service times are 1.", number(given.Scenario.Flows[0].Rate(), 3)),
+			sentence("With the constant server first the mean delay is %s that with it last%s.", apart(reverse.simulated(key).Value, given.simulated(key).Value),
+				either(matters, ", so Theorem 4, that order never matters, is false in general", ""))))
 	if s.opts.Charts {
 		s.orderCharts(cases, answers)
 	}
@@ -90,11 +102,15 @@ func (s *session) orderCharts(cases []orderCase, answers []answer) {
 	simulated := func(i int) []results.Tail { return answers[i].law(delay(lineFlow), results.Simulation) }
 	var curves [][]labelledTail
 	for i, c := range cases[:figure1Cases] {
-		curves = append(curves, labelIn(c.label, fmt.Sprintf("%s, rising", c.label), simulated(2*i)),
-			labelIn(c.label, fmt.Sprintf("%s, falling", c.label), simulated(2*i+1)))
+		curves = append(curves, labelIn(c.label, c.label+", rising", simulated(2*i)),
+			labelIn(c.label, c.label+", falling", simulated(2*i+1)))
 	}
-	s.chart("figure-1", "Figure 1. Simulated delay through three servers, with loads rising and falling", tailChart(answers[0], curves...))
+	figure := cropped(tailChart(answers[0], curves...), 1e-4)
+	for i := 1; i < len(figure.Curves); i += 2 {
+		figure.Curves[i] = asMarkers(figure.Curves[i]) // as lines, the two orders would hide each other
+	}
+	s.chart("figure-1", "Figure 1. Simulated delay through three servers, with loads rising and falling", figure)
 	last := len(answers) - 2
-	s.chart("order", "Simulated delay through two servers, in both orders", tailChart(answers[last],
-		label("exponential, then constant", simulated(last)), label("constant, then exponential", simulated(last+1))))
+	s.chart("order", "Simulated delay through two servers, in both orders", cropped(tailChart(answers[last],
+		label("exponential, then constant", simulated(last)), label("constant, then exponential", simulated(last+1))), 1e-4))
 }

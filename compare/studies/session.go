@@ -30,6 +30,8 @@ type task struct {
 	tail   []float64
 	// about picks the rows worth keeping.
 	about func(*results.Row) bool
+	// watch, if set, is a figure to keep for each run, at the last load.
+	watch *results.Key
 }
 
 // run does all the jobs of a study, so that they share one progress count and
@@ -48,12 +50,23 @@ func (s *session) run(ctx context.Context, tasks ...task) ([]answer, error) {
 		if s.opts.Sim.Progress != nil {
 			job.Sim.Progress = func(done, _ int) { s.opts.Sim.Progress(runsBefore[i]+done, runsBefore[len(tasks)]) }
 		}
+		watcher := &runWatcher{ctx: ctx, scenario: job.Scenario}
+		if t := tasks[i]; t.watch != nil {
+			watcher.key = *t.watch
+			job.Stores = func(point int) sim.Store {
+				if point < len(t.loads)-1 {
+					return nil
+				}
+				return watcher
+			}
+		}
 		r, err := job.Run(ctx)
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", job.Scenario.Name, err)
 		}
 		narrow(r, tasks[i].about)
 		answers[i] = newAnswer(r)
+		answers[i].watched = watcher.values
 		s.Results = append(s.Results, r)
 	}
 	return answers, nil
@@ -105,11 +118,12 @@ func (s *session) conclude() {
 		all.Rows = append(all.Rows, r.Rows...)
 		for _, row := range r.Rows {
 			if row.Verdict == results.Disagrees {
-				contradicted = append(contradicted, fmt.Sprintf("In %s, simulation contradicts %s on the %v.", r.Title(), row.Method, row.Key))
+				contradicted = append(contradicted, fmt.Sprintf("In %s%s, simulation contradicts %s on the %v.",
+					r.Title(), either(row.Sweep != "", " at load "+row.Sweep, ""), row.Method, row.Key))
 			}
 		}
 	}
 	const mostListed = 5
 	contradicted = slices.Compact(contradicted)
-	s.section("", nil, slices.Concat(s.faults, contradicted[:min(len(contradicted), mostListed)], []string{render.Verdict(all)})...)
+	s.section("", nil, slices.Concat(contradicted[:min(len(contradicted), mostListed)], []string{render.Verdict(all)}, s.faults)...)
 }

@@ -78,6 +78,7 @@ func runTandem(ctx context.Context, s *session) error {
 		for i, printed := range printedTables {
 			s.tandemCharts(printed, answers[i])
 		}
+		s.chart("total", "Class 0's total wait, which the paper does not compute", totalChart(answers))
 	}
 	return nil
 }
@@ -133,17 +134,25 @@ func (s *session) counterexample(a answer) {
 func batchChart(networks []*scenarios.Scenario) plots.Chart {
 	c := plots.Chart{X: plots.Axis{Label: "packets in a batch"}, Y: plots.Axis{Label: "probability", Log: true}}
 	for i, printed := range printedTables {
-		curve := plots.Curve{Label: printed.batches, Kind: results.Exact, Shape: plots.Markers, Group: printed.batches}
+		curve := plots.Curve{Label: printed.batches, Kind: results.Exact}
 		if law, ok := networks[i].Flows[0].Batch.(scenarios.IID); ok {
 			for size, p := range law.Probabilities() {
 				curve.Points = append(curve.Points, plots.Point{X: float64(size), Y: p})
 			}
 		}
-		line := curve
-		line.Label, line.Kind, line.Shape = "", results.Estimate, plots.Line // thin, to guide the eye
-		c.Curves = append(c.Curves, curve, line)
+		c.Curves = append(c.Curves, joined(curve)...)
 	}
 	return c
+}
+
+func totalChart(answers []answer) plots.Chart {
+	var curves [][]labelledTail
+	for i, printed := range printedTables {
+		a, series := answers[i], varianceLines(answers[i].Scenario)[inTotal].key.Series
+		curves = append(curves, labelIn(printed.batches, printed.batches+", simulated", a.law(series, results.Simulation)),
+			labelIn(printed.batches, printed.batches+", exact", a.exactLaw(series)))
+	}
+	return tailChart(answers[0], curves...)
 }
 
 func (s *session) tandemCharts(p printedTable, a answer) {
@@ -159,10 +168,14 @@ func (s *session) tandemCharts(p printedTable, a answer) {
 		}
 	}
 	simulated = append(simulated, label(through.Name+" in total", a.law(wait(through.Name, ""), results.Simulation)))
-	figure(0, "Simulated waits", tailChart(a, simulated...))
+	figure(0, "Simulated waits", cropped(tailChart(a, simulated...), 1e-4))
 	for hop, queue := range through.Path {
 		series := wait(through.Name, queue)
-		figure(1+hop, "Class 0's wait at "+queue, tailChart(a,
-			label("simulation", a.law(series, results.Simulation)), label("exact", a.exactLaw(series)), label("Algorithm 1", a.law(series, algorithm1))))
+		algorithm := label("Algorithm 1", a.law(series, algorithm1))
+		for i := range algorithm {
+			algorithm[i].tail.Kind = results.Approximation // dashed at Q1 too, where it lies on the exact law
+		}
+		figure(1+hop, "Class 0's wait at "+queue,
+			tailChart(a, label("simulation", a.law(series, results.Simulation)), label("exact", a.exactLaw(series)), algorithm))
 	}
 }

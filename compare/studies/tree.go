@@ -12,6 +12,9 @@ import (
 )
 
 const (
+	smoothing    = "tree-smoothing"
+	virtualRates = "tree-bound"
+
 	treeLength = 1_000_000
 	// recordedSlots is the most of a run that the check of sample paths holds in memory.
 	recordedSlots = 200_000
@@ -69,31 +72,23 @@ func runTree(ctx context.Context, s *session) error {
 	return nil
 }
 
-func (a answer) upperBound(key results.Key) results.Row {
-	tightest := a.first(key, func(r results.Row) bool { return r.Kind == results.UpperBound })
-	for _, r := range a.rows[address{key, a.load}] {
-		if r.Kind == results.UpperBound && r.Value < tightest.Value {
-			tightest = r
-		}
-	}
-	return tightest
-}
-
 func (s *session) reducedModels(c treeCase, tree, reduced, alone answer) {
 	head := headOf(tree.Scenario)
 	t := newMethodTable("", momentColumns(head), tailColumns(head, tree.Settings.Tail))
 	t.line("tree, simulated", tree.simulated)
 	t.line("two stages, simulated", reduced.simulated)
 	t.line("tree, exact", tree.exact)
-	t.line("bound of Theorem 6", tree.upperBound)
+	t.line("bound of Theorem 6", tree.from(smoothing))
 	t.line("head alone, simulated", alone.simulated)
 	t.line("head alone, exact", alone.exact)
-	s.section(fmt.Sprintf("Occupancy of the head with %s input, in packets", c.input), t.Table)
+	s.section(fmt.Sprintf("Occupancy of the head with %s input, in packets", c.input), t.Table,
+		either(known(tree.exact(variance(head)).Value), "", "The two-stage chain is past the budget of states, so the tree has an exact mean only."))
 	if s.opts.Charts {
 		s.chart(strings.ToLower(c.input), fmt.Sprintf("Occupancy of the head with %s input", c.input), tailChart(tree,
 			label("tree, simulated", tree.law(head, results.Simulation)),
+			label("two stages, simulated", reduced.law(head, results.Simulation)),
 			label("two stages, exact", tree.exactLaw(head)),
-			label("bound of Theorem 6", tree.laws(head, func(t results.Tail) bool { return t.Kind == results.UpperBound }))))
+			label("bound of Theorem 6", tree.law(head, smoothing))))
 	}
 }
 
@@ -148,9 +143,9 @@ func (s *session) virtualQueues(a answer) {
 	head := headOf(a.Scenario)
 	t := newMethodTable("", []column{{"mean", mean(head)}}, tailColumns(head, a.Settings.Tail))
 	t.line("simulation", a.simulated)
-	t.line("bound of Theorem 7", a.from("tree-bound"))
+	t.line("bound of Theorem 7", a.from(virtualRates))
 	s.section("Occupancy of the head when rates rise toward it, in packets", t.Table, paragraph(
 		"The same tree in continuous time, with Poisson input and each rate set so that all queues have the same load.",
 		sentence("With the best virtual rates, the bound on the mean is %s times the simulated mean.",
-			number(a.by("tree-bound", mean(head)).Value/a.simulated(mean(head)).Value, 2))))
+			number(a.by(virtualRates, mean(head)).Value/a.simulated(mean(head)).Value, 2))))
 }

@@ -98,13 +98,10 @@ func apart(value, reference float64) string {
 
 // cell writes a row in the manner of its kind.
 func cell(r results.Row) string {
-	switch {
-	case r.Kind == results.Estimate:
+	if r.Kind == results.Estimate || !known(r.Value) {
 		return interval(r.Figure)
-	case r.Stat == results.CCDF || r.Kind != results.Exact:
-		return number(r.Value, 4)
 	}
-	return number(r.Value, 6)
+	return render.Cell(r)
 }
 
 // verdict sums up what simulation says of some rows. One contradiction outweighs
