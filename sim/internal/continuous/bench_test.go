@@ -75,7 +75,7 @@ func threeTiers(propagation float64) *sc.Scenario {
 	return m.route(1000, 40)
 }
 
-// longPaths is a ring of 750 routers with a few chords, and 10,000 flows of over 20 hops.
+// longPaths is a ring of 750 routers with a few chords, and 10,000 flows of about 15 hops.
 func longPaths() *sc.Scenario {
 	m := newMesh()
 	for r := range 750 {
@@ -105,8 +105,7 @@ func BenchmarkRun(b *testing.B) {
 		{"tandem", tandem, 4e6},
 		{"crossed", func() *sc.Scenario { return crossed(sc.FIFO) }, 2e6},
 		{"tiers", func() *sc.Scenario { return threeTiers(0) }, 2e6},
-		{"tiers-apart", func() *sc.Scenario { return threeTiers(1e-3) }, 2e6},
-		{"long-paths", longPaths, 1e6},
+		{"long-paths", longPaths, 3e5},
 	} {
 		for _, engine := range []string{"fast", "plain"} {
 			b.Run(c.name+"/"+engine, func(b *testing.B) {

@@ -2,6 +2,7 @@ package continuous
 
 import (
 	"math"
+	"reflect"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -18,6 +19,19 @@ func TestPeriodsMeetAtEveryScale(t *testing.T) {
 		r := run(t, s, tally.Plan{Length: 100_000})
 		near(t, "loss of the quick flow", find(t, r, results.Loss, "quick", "").Mean, 0, 0)
 		near(t, "loss of the slow flow", find(t, r, results.Loss, "slow", "").Mean, 1, 0)
+	}
+}
+
+func TestLawsWithoutSpreadAreConstants(t *testing.T) {
+	play := func(gaps sc.Law) *tally.Run {
+		s := scenario([]sc.Queue{{Name: "Q", Buffer: 1}}, periodic("quick", 0.1, 0.1, "Q"), periodic("slow", 0, 0.1, "Q"))
+		s.Flows[1].Interarrival = gaps
+		return run(t, s, tally.Plan{Length: 1000})
+	}
+	for _, law := range []sc.Law{sc.Uniform{Min: 0.3, Max: 0.3}, sc.Lognormal{Mean: 0.3}, sc.Discrete{Values: []float64{0.3, 1}, P: []float64{1, 0}}} {
+		if !reflect.DeepEqual(play(law), play(sc.Constant{Value: 0.3})) {
+			t.Errorf("%s differs from the constant", nameOf(law))
+		}
 	}
 }
 

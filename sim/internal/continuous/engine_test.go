@@ -57,6 +57,7 @@ func TestStarvedPacketsAreStranded(t *testing.T) {
 func TestRefusals(t *testing.T) {
 	link := []sc.Queue{{Name: "Q"}}
 	bursts := sc.Flow{Name: "f", Path: []string{"Q"}, Interarrival: sc.Discrete{Values: []float64{0, 1e10}, P: []float64{1 - 1e-9, 1e-9}}}
+	wild := sc.Flow{Name: "f", Path: []string{"Q"}, Interarrival: sc.Pareto{Shape: 1.5, Mean: 1}, Length: sc.Constant{Value: 1e-12}}
 	for _, c := range []struct {
 		want string
 		s    *sc.Scenario
@@ -67,6 +68,8 @@ func TestRefusals(t *testing.T) {
 		{"the links would hold", scenario([]sc.Queue{{Name: "Q", Propagation: 1e9}}, periodic("f", 2, 1, "Q")), tally.Plan{Length: 1}},
 		{`cannot both resolve the service at queue "Q"`, scenario(link, periodic("f", 1, 1e-20, "Q")), tally.Plan{Length: 1}},
 		{`the delay of a packet of flow "f"`, scenario(link, periodic("g", 1e3, 1e-10, "Q"), periodic("f", 100, 1e3, "Q")), tally.Plan{Length: 1e6}},
+		{`the delay of a packet of flow "f"`, scenario([]sc.Queue{{Name: "Q"}, {Name: "R"}}, periodic("g", 1e3, 1e-10, "R"), periodic("f", 100, 1e3, "Q")), tally.Plan{Length: 1e6}},
+		{`a gap between packets of flow "f"`, scenario(link, wild), tally.Plan{Length: 1e7}},
 		{"cannot run 0 packets", tandem(), tally.Plan{}},
 		{"tail points are too many", threeTiers(0), tally.Plan{Length: 1, Tail: make([]float64, 10_000)}},
 		{"not on the continuous clock", &sc.Scenario{}, tally.Plan{}},

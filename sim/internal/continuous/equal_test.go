@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"reflect"
+	"slices"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
@@ -108,6 +109,14 @@ func TestEnginesAgreeOnExtremes(t *testing.T) {
 		poisson("f", 1, length, "A", "B"), poisson("g", 1, length, "B", "A"), poisson("h", 1e-3, length, "A"))
 	for _, s := range []*sc.Scenario{threeTiers(1e-3), sparse} {
 		checkEnginesAgree(t, s, tally.Plan{Warmup: 100, Length: 20_000, Tail: []float64{1e-5}})
+	}
+}
+
+// The census of occupancy changes its method with the depth of the queue.
+func TestEnginesAgreeAtEveryDepth(t *testing.T) {
+	for depth := 1; depth < 2*shallow+2; depth++ {
+		burst := traced("f", slices.Repeat([]float64{0}, depth), slices.Repeat([]float64{1}, depth), "Q")
+		checkEnginesAgree(t, scenario([]sc.Queue{{Name: "Q"}}, burst), tally.Plan{Warmup: 1, Length: int64(3 * depth)})
 	}
 }
 

@@ -136,13 +136,18 @@ func TestLargeNetworksKeepFewerSeries(t *testing.T) {
 		for range flows {
 			s.Flows = append(s.Flows, poisson("f", 0.5/float64(flows), nil, "A", "B"))
 		}
+		checkEnginesAgree(t, s, tally.Plan{Length: 5000})
 		return run(t, s, tally.Plan{Length: 5000})
 	}
 	r := star(maxBinnedHops/2 + 1)
 	if hop, path := find(t, r, results.Wait, "f", "A"), find(t, r, results.Wait, "f", ""); hop.Weight == 0 || hop.Bins != nil || path.Bins == nil {
 		t.Errorf("at a queue %+v, end to end %+v; want moments for both, and bins end to end only", hop, path)
 	}
-	if slices.ContainsFunc(star(maxListedHops/2+1).Samples, func(s tally.Sample) bool { return s.Flow != "" && s.Queue != "" }) {
+	r = star(maxBinned + 1)
+	if path := find(t, r, results.Wait, "f", ""); path.Grid != (tally.Grid{}) {
+		t.Errorf("end to end %+v, want moments only", path)
+	}
+	if slices.ContainsFunc(r.Samples, func(s tally.Sample) bool { return s.Flow != "" && s.Queue != "" }) {
 		t.Error("a flow's series at a queue are listed")
 	}
 }
