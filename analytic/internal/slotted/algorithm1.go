@@ -79,7 +79,8 @@ func (n *network) throughFlows() (flows []int, reason error) {
 var errOneHop = errors.New("no flow passes from one queue to another")
 
 func solveAlgorithm1(ctx context.Context, p *method.Problem, out *method.Output) error {
-	n, b := newNetwork(p), budget.New(ctx, p.MaxStates, 0.5)
+	// It stands in for the joint method past the budget, so a small budget does not bind it.
+	n, b := newNetwork(p), budget.New(ctx, max(p.MaxStates, 200_000), 0.5)
 	flows, _ := n.throughFlows()
 	var failed shortfall
 	for i, flow := range flows {

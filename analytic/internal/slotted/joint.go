@@ -117,6 +117,10 @@ func (j *joint) extend(b *budget.Budget, l *chain.Line, q int) error {
 	if err := l.Append(b.Part(0.2), flows); err != nil {
 		return err
 	}
+	// A queue by itself gives no rows, so what it would need is no advice to pass on.
+	if l.Len() == 1 {
+		return nil
+	}
 	if err = l.Fits(b); err != nil {
 		l.Shorten()
 	}

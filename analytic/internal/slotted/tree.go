@@ -74,7 +74,7 @@ func (n *network) reduceOne(b *budget.Budget, q int, models []*twoStage, causes 
 }
 
 func solveTree(ctx context.Context, p *method.Problem, out *method.Output) error {
-	n, b := newNetwork(p), budget.New(ctx, p.MaxStates, 1)
+	n, b := newNetwork(p), budget.New(ctx, p.MaxStates, 2)
 	queues := n.trees().queues
 	var failed shortfall
 	models := n.reduce(b.Part(0.25), queues, &failed)

@@ -124,10 +124,10 @@ func newTwoStage(b *budget.Budget, direct *input, fed []*input) (*twoStage, erro
 
 // variance is Theorem 5: the sum over k of Var(Z_k), less (G−1)·Var(Z), where Z
 // is the occupancy with all feeders removed and Z_k that with only the k-th kept.
-func (t *twoStage) variance(b *budget.Budget) (results.Figure, error) {
+func (t *twoStage) variance(b *budget.Budget) (_ results.Figure, coarse bool, _ error) {
 	whole, err := t.all.moments(b)
 	if err != nil {
-		return results.Figure{}, err
+		return results.Figure{}, false, err
 	}
 	variance := whole.Variance
 	for k, in := range t.fed {
@@ -137,15 +137,16 @@ func (t *twoStage) variance(b *budget.Budget) (results.Figure, error) {
 		}
 		rest, err := t.direct.plus(b, slices.Concat(t.fed[:k], t.fed[k+1:])...)
 		if err != nil {
-			return results.Figure{}, err
+			return results.Figure{}, false, err
 		}
-		kept, _, err := chain.Hub(b.PartFor(len(t.fed)-k), rest.sources(), [][]*traffic.Source{in.sources()})
+		kept, short, err := chain.Hub(b.PartFor(len(t.fed)-k), rest.sources(), [][]*traffic.Source{in.sources()})
 		if err != nil {
-			return results.Figure{}, err
+			return results.Figure{}, false, err
 		}
 		variance = law.Add(law.Add(variance, 1, kept.Variance()), -1, whole.Variance)
+		coarse = coarse || short
 	}
-	return law.NonNegative(variance), nil
+	return law.NonNegative(variance), coarse, nil
 }
 
 // law returns the law of the occupancy. coarse says that the budget cost it digits.
@@ -178,18 +179,28 @@ type report struct {
 
 // occupancy adds all that the budget allows, under each of the series.
 func (r *report) occupancy(b *budget.Budget, t *twoStage, name string, series ...results.Series) {
-	whole, coarse, lawErr := t.law(b.Part(0.8))
-	given := withMoments{whole, law.NonNegative(t.mean), results.Bare(math.NaN())}
-	if lawErr == nil && len(t.all.markov) > 0 {
-		given.variance = whole.Variance()
-	} else if variance, err := t.variance(b); err == nil {
-		given.variance = variance
-	} else {
-		r.noVariance.add(name, err)
+	given := withMoments{mean: law.NonNegative(t.mean), variance: results.Bare(math.NaN())}
+	var coarse bool
+	var err error
+	// With one feeder, Theorem 5 would solve the same chain as the law does.
+	fromLaw := len(t.fed) == 1 && len(t.all.markov) > 0
+	if !fromLaw {
+		var variance results.Figure
+		if variance, coarse, err = t.variance(b.Part(0.6)); err == nil {
+			given.variance = variance
+		}
 	}
+	whole, coarseLaw, lawErr := t.law(b)
+	given.Law = whole
 	if lawErr != nil {
 		r.noLaw.add(name, lawErr)
-	} else if coarse {
+	} else if fromLaw || err != nil {
+		given.variance = whole.Variance()
+	}
+	if math.IsNaN(given.variance.Value) {
+		r.noVariance.add(name, cmp.Or(err, lawErr))
+	}
+	if coarse || coarseLaw {
 		r.fewDigits.add(name, nil)
 	}
 	for _, s := range series {

@@ -117,6 +117,5 @@ func (laws *Laws) follow(j int, q *lineQueue, i int, state []float64) error {
 // the chain by at most peak, which magnifies its error.
 func lawOf(masses []float64, rate, peak float64, e law.Error) law.Law {
 	e.Absolute = min(e.Absolute*peak/rate+math.Abs(1-floats.SumCompensated(masses)/rate), 1)
-	e.Root *= math.Sqrt(peak / rate)
 	return law.New(masses, e)
 }

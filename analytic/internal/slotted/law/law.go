@@ -18,12 +18,10 @@ type Error struct {
 	Relative float64
 	// Drift is a further share for each step into a geometric tail.
 	Drift float64
-	// Absolute is the probability that truncation has moved or left out.
+	// Absolute is the probability that truncation and iteration have moved or left out.
 	Absolute float64
 	// Span is a value up to which that probability may belong, however short the law.
 	Span float64
-	// Root times the square root of max(p, Decayᵏ) is what iteration has left.
-	Root, Decay float64
 }
 
 // A Law is a distribution on 0, 1, 2, ..., perhaps shifted: a table, and after
@@ -113,7 +111,7 @@ func (l Law) enclose(k float64) results.Figure {
 		return results.Figure{Value: 1, Low: 1, High: 1}
 	}
 	p := l.Above(k)
-	off := l.Absolute + l.Root*math.Sqrt(max(p, math.Pow(l.Decay, k)))
+	off := l.Absolute
 	if p > 0 {
 		off += p * (l.Relative + math.Expm1(l.Drift*max(k-float64(l.end), 0)))
 	}
@@ -147,14 +145,11 @@ func (l Law) Variance() results.Figure {
 
 // momentErrors bounds the errors of E[X] and E[X²].
 func (l Law) momentErrors() (first, second float64) {
-	// Misplaced probability lies where the law has as little left, or a little beyond.
+	// The error in the tail tapers off to where the law has as little left, or somewhat beyond.
 	reach := 1.5*l.Reach(max(l.Absolute, vec.Tiny)) + l.Span + 2
 	square := l.variance + l.mean*l.mean
 	relative := l.Relative + 3*l.Drift/(1-l.ratio)
-	// The error under the root has tails twice as long as the law, or as Decayᵏ.
-	length := 2 * (math.Sqrt(square) + 1/(1-l.Decay))
-	return relative*l.mean + l.Absolute*reach + l.Root*length,
-		relative*square + l.Absolute*reach*reach + 2*l.Root*length*length
+	return relative*l.mean + l.Absolute*reach/2, relative*square + l.Absolute*reach*reach/2
 }
 
 // Mix returns the law that is parts[i] with a probability proportional to
@@ -170,7 +165,6 @@ func Mix(weights []float64, parts []Law) Law {
 		gap := l.shift - shift
 		masses = vec.Accumulate(masses, weights[i], append(make([]float64, gap), l.Masses(l.end)...))
 		e.Relative, e.Absolute, e.Span = max(e.Relative, l.Relative), max(e.Absolute, l.Absolute), max(e.Span, l.Span)
-		e.Root, e.Decay = max(e.Root, l.Root/math.Pow(max(l.Decay, 0.1), float64(gap)/2)), max(e.Decay, l.Decay)
 	}
 	return New(masses, e).Shift(shift)
 }

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sojourn/sojourn/analytic/internal/slotted/budget"
+	"github.com/sojourn/sojourn/analytic/internal/vec"
 )
 
 // A grid is the array for one choice of the cut.
@@ -17,107 +18,155 @@ type grid struct {
 
 type axis struct {
 	Axis
+	stretch     float64 // how much longer the tail is than that of the guess
 	levels, pad int
-	decay       float64 // the ratio of successive probabilities in the tail
 }
 
-// safety is the factor by which an error may exceed the residual times the relaxation time.
-const safety = 4
-
-func newGrid(axes []Axis, needs Needs, cut float64) *grid {
-	g := &grid{Needs: needs, cut: cut}
-	for j, a := range axes {
-		levels := min(max(a.Guess.Reach(cut), float64(needs.Jumps[j]))+2, 1e9)
-		steps := max(a.Guess.Reach(1e-14)-a.Guess.Reach(1e-4), 5)
-		g.axes = append(g.axes, axis{Axis: a, levels: int(levels), decay: math.Pow(1e-10, 1/min(steps, 1e9))})
+func guessed(guesses []Axis) []axis {
+	axes := make([]axis, len(guesses))
+	for j, a := range guesses {
+		axes[j] = axis{Axis: a, stretch: 1}
 	}
-	g.axes[len(axes)-1].pad = needs.Pad
+	return axes
+}
+
+func newGrid(axes []axis, m Model, cut float64) *grid {
+	g := &grid{Needs: m.Trim(cut), cut: cut}
+	for j, a := range axes {
+		a.levels = int(min(max(math.Ceil(a.stretch*a.Guess.Reach(cut)), float64(g.Jumps[j]))+2, 1e9))
+		g.axes = append(g.axes, a)
+	}
+	g.axes[len(axes)-1].pad = g.Pad
 	return g
 }
 
-// extent is the number of phases and levels together.
-func (a axis) extent() int { return len(a.Share) * (a.levels + a.pad) }
+func (a axis) rows() int { return a.levels + a.pad }
 
-// rate returns how fast a wave of frequency omega dies away in the walk with
-// steps of ±1 that has the axis's slack and decay.
-func (a axis) rate(omega float64) float64 {
-	return a.Slack / (1 - a.decay) * (1 + a.decay - 2*math.Sqrt(a.decay)*math.Cos(omega))
+// backlog returns masses proportional to the guess at the law of the level.
+func (a axis) backlog() []float64 {
+	occupancy := a.Guess.Masses(a.levels + 1)
+	occupancy[1] += occupancy[0]
+	for level := 1; level <= a.levels && a.stretch > 1.1; level++ {
+		occupancy[level] = math.Pow(occupancy[level], 1/a.stretch)
+	}
+	return occupancy[1:]
 }
+
+// size returns the numbers in an array with these axes. It is a float64 because
+// an array that is only planned may be vast.
+func size(axes []axis) float64 {
+	size := 1.0
+	for _, a := range axes {
+		size *= float64(len(a.Share)) * float64(a.rows())
+	}
+	return size
+}
+
+func (g *grid) states() float64 { return size(g.axes) }
 
 func (g *grid) extents() []int {
-	levels := make([]int, len(g.axes))
+	rows := make([]int, len(g.axes))
 	for j, a := range g.axes {
-		levels[j] = a.levels + a.pad
+		rows[j] = a.rows()
 	}
-	return levels
+	return rows
 }
 
-// states is a float64 because a grid that is only planned may be vast.
-func (g *grid) states() float64 {
-	states := 1.0
-	for _, a := range g.axes {
-		states *= float64(a.extent())
-	}
-	return states
-}
+// tailLength returns the levels over which the tail falls by a factor of e.
+func (g *grid) tailLength(a axis) float64 { return float64(a.levels) / -math.Log(g.cut) }
 
-// relaxation returns the steps in which the chain forgets where it started.
+// relaxation returns the steps in which the slowest axis forgets where it started.
 func (g *grid) relaxation() float64 {
 	steps := 0.0
 	for _, a := range g.axes {
-		steps += 1/a.rate(0) + a.Memory
+		steps = max(steps, 4*g.tailLength(a)/a.Slack+a.Memory)
 	}
 	return steps
 }
 
-// tolerance is the residual at which iteration leaves less error than the cut.
-func (g *grid) tolerance() float64 {
-	return max(math.Pow(g.cut, 2.0/3)/(safety*g.relaxation()), 2e-14)
+// drain returns the steps for which a path that leaks out would have stayed
+// high: the fall from the last level, with time for the other axes to follow.
+func (g *grid) drain() float64 {
+	fall := 0.0
+	for _, a := range g.axes {
+		fall = max(fall, float64(a.levels)/a.Slack)
+	}
+	return 1.5*fall + float64(len(g.axes))*g.relaxation()
 }
 
-// sweeps returns the number of steps that the iteration is expected to take.
-func (g *grid) sweeps() float64 {
-	slowest := 1.0
+// tolerance is the residual at which iteration leaves less error than the cut.
+func (g *grid) tolerance() float64 { return max(g.cut/(100+3*g.relaxation()), 4e-15) }
+
+// sweeps returns the steps that the iteration is expected to take, and whether
+// that is with a [coarse]. The factors are those measured on lines and trees.
+func (g *grid) sweeps() (steps float64, twoLevel bool) {
+	folds := -math.Log(g.tolerance())
+	plain := 10 + 0.6*folds*math.Sqrt(g.relaxation())
+	memory := 0.0
 	for _, a := range g.axes {
-		slowest = max(slowest, a.Memory, cutoff/a.rate(math.Pi*float64(a.waves())/float64(a.levels)))
+		memory = max(memory, a.Memory)
 	}
-	return -2 * math.Log(g.tolerance()) * math.Sqrt(slowest)
+	helped := g.colours(g.reach()) + folds*math.Sqrt(4+memory)
+	if helped < plain/1.2 {
+		return helped, true
+	}
+	return plain, false
 }
 
 // sweepWork is the work of one step with its share of the iteration around it.
 func (g *grid) sweepWork() float64 {
-	waves := g.axes[len(g.axes)-1].waves()
-	return 10*budget.Call + g.states()*(g.Work+3*float64(waves)+10*budget.Scalar)
+	passes := 6.0
+	if _, twoLevel := g.sweeps(); twoLevel {
+		passes = 20
+	}
+	return 10*budget.Call + g.states()*(g.Work+passes*budget.Scalar)
 }
 
-// product returns the array whose value is the product over the axes of at(axis, phase, level).
-func (g *grid) product(at func(a axis) func(phase, level int) float64) []float64 {
+// work returns that of the whole iteration, at the expected pace.
+func (g *grid) work() float64 {
+	steps, _ := g.sweeps()
+	return steps * g.sweepWork()
+}
+
+// guess returns the law in which phases and backlogs are all independent.
+func (g *grid) guess() []float64 {
 	all := []float64{1}
 	for _, a := range g.axes {
-		factor, rows, value := make([]float64, a.extent()), a.levels+a.pad, at(a)
-		for phase := range a.Share {
-			for level := range a.levels {
-				factor[phase*rows+level] = value(phase, level)
-			}
+		factor, backlog := make([]float64, len(a.Share)*a.rows()), a.backlog()
+		for phase, share := range a.Share {
+			floats.ScaleTo(factor[phase*a.rows():][:a.levels], share, backlog)
 		}
 		next := make([]float64, len(all)*len(factor))
 		for i, p := range all {
 			floats.ScaleTo(next[i*len(factor):][:len(factor)], p, factor)
 		}
+		vec.Flush(next)
 		all = next
 	}
+	vec.Normalize(all)
 	return all
 }
 
 // marginal returns the law of the level on axis j.
 func (g *grid) marginal(j int, masses []float64) []float64 {
-	inner := 1
-	for _, a := range g.axes[j+1:] {
-		inner *= a.extent()
-	}
-	marginal := make([]float64, g.axes[j].levels+g.axes[j].pad)
+	inner, marginal := int(size(g.axes[j+1:])), make([]float64, g.axes[j].rows())
 	for row := range len(masses) / inner {
 		marginal[row%len(marginal)] += floats.Sum(masses[row*inner:][:inner])
 	}
 	return marginal
+}
+
+// copyOverlap copies the states that two arrays have in common.
+func copyOverlap(dst []float64, to []axis, src []float64, from []axis) {
+	toInner, fromInner, levels := int(size(to[1:])), int(size(from[1:])), min(to[0].levels, from[0].levels)
+	for phase := range to[0].Share {
+		dst, src := dst[phase*to[0].rows()*toInner:], src[phase*from[0].rows()*fromInner:]
+		if len(to) == 1 {
+			copy(dst, src[:levels])
+			continue
+		}
+		for level := range levels {
+			copyOverlap(dst[level*toInner:], to[1:], src[level*fromInner:], from[1:])
+		}
+	}
 }

@@ -4,11 +4,10 @@
 package steady
 
 import (
+	"cmp"
 	"errors"
 	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/sojourn/sojourn/analytic/internal/slotted/budget"
 	"github.com/sojourn/sojourn/analytic/internal/slotted/law"
@@ -46,125 +45,128 @@ type Needs struct {
 type Solution struct {
 	Masses []float64
 	Error  law.Error
-	// Coarse says that the budget made the array smaller than it could usefully be.
+	// Coarse says that the budget has cost it digits.
 	Coarse bool
+
+	grid *grid
+	leak float64 // the probability that a step loses
+	pace float64 // the steps that it took, as a multiple of [grid.sweeps]
 }
 
-// The probability beyond the last level is aimed at finest, and the aim is
-// raised, up to coarsest, until the work fits the budget.
-const finest, coarsest = 1e-14, 1e-8
+// The probability beyond the last level is aimed at pilot in a first solution,
+// and then as near to finest as the budget allows.
+const pilot, finest = 1e-6, 1e-14
 
-// useless is an error in probabilities past which a solution is not given.
-const useless = 2e-4
+// An error in probabilities up to precise needs no remark, and past useless a solution is not given.
+const precise, useless = 1e-9, 1e-3
 
 // ErrUnsettled is the error of an iteration that makes no more progress.
 var ErrUnsettled = errors.New("the iteration does not settle")
 
 // Fits returns nil if [Solve] would try the model.
 func Fits(b *budget.Budget, axes []Axis, m Model) error {
-	_, err := plan(b, axes, m)
-	return err
+	g := newGrid(guessed(axes), m, pilot)
+	return b.Fits(g.states(), g.work())
 }
 
-// plan returns the finest grid that fits the budget.
-func plan(b *budget.Budget, axes []Axis, m Model) (*grid, error) {
-	for cut := finest; ; cut *= 10 {
-		g := newGrid(axes, m.Trim(cut), cut)
-		err := b.Fits(g.states(), g.sweeps()*g.sweepWork())
-		if err == nil || cut > coarsest/2 {
+// Solve finds the stationary law. A small array comes first. Its solution shows
+// how long each axis must be and how fast the iteration goes, and is the start
+// on the next array.
+func Solve(b *budget.Budget, guesses []Axis, m Model) (*Solution, error) {
+	if err := Fits(b, guesses, m); err != nil {
+		return nil, err
+	}
+	axes := guessed(guesses)
+	best, err := newGrid(axes, m, pilot).solve(b, m, nil)
+	for err == nil && (best.grid.cut > finest || best.leaky()) {
+		var g *grid
+		if g, err = best.next(b, axes, m); err != nil {
+			break
+		}
+		var now *Solution
+		if now, err = g.solve(b, m, best); now.Error.Absolute < best.Error.Absolute || best.Error.Absolute > useless {
+			best = now
+		} else if err == nil {
+			err = ErrUnsettled
+		}
+	}
+	if b.Stopped() {
+		return nil, b.Spend(0)
+	}
+	if !(best.Error.Absolute < useless) {
+		return nil, cmp.Or(err, ErrUnsettled)
+	}
+	best.Coarse = best.Error.Absolute > precise && errors.As(err, new(budget.Exceeded))
+	m.Trim(best.grid.cut)
+	m.Lay(best.grid.extents())
+	return best, nil
+}
+
+// leaky reports whether some axis has proved too short.
+func (s *Solution) leaky() bool { return s.leak > 30*float64(len(s.grid.axes))*s.grid.cut }
+
+// next returns the finest grid that fits the budget and would do better.
+func (s *Solution) next(b *budget.Budget, axes []axis, m Model) (*grid, error) {
+	s.stretch(axes)
+	// Axes that were too short may still be, so they are tried again before the cut is lowered.
+	cut, coarsest := finest, s.grid.cut/2
+	if s.leaky() {
+		cut, coarsest = s.grid.cut, min(s.leak/10, pilot)
+	}
+	for ; ; cut *= 3 {
+		g := newGrid(axes, m, cut)
+		if err := b.Fits(g.states(), 1.4*s.pace*g.work()); err == nil || 3*cut > coarsest {
 			return g, err
 		}
 	}
 }
 
-// Solve finds the stationary law. Where a guess proves too short, it corrects
-// the guess and starts again.
-func Solve(b *budget.Budget, axes []Axis, m Model) (*Solution, error) {
-	axes = slices.Clone(axes)
-	var best *Solution
-	var bestGrid *grid
-	var err error
-	for {
-		var g *grid
-		if g, err = plan(b, axes, m); err != nil {
-			break
-		}
-		m.Lay(g.extents())
-		var now *Solution
-		var leak float64
-		now, leak, err = g.solve(b, m)
-		if best == nil || now.doubt() < best.doubt() {
-			best, bestGrid = now, g
-		}
-		if err != nil || leak < 30*float64(len(axes))*g.cut {
-			break
-		}
-		g.lengthen(axes, now.Masses)
-	}
-	if best == nil || !(best.doubt() < useless) || b.Stopped() {
-		if err == nil {
-			err = budget.Exceeded{}
-		}
-		return nil, err
-	}
-	best.Coarse = bestGrid.cut > 1e3*finest || errors.As(err, new(budget.Exceeded))
-	m.Trim(bestGrid.cut)
-	m.Lay(bestGrid.extents())
-	return best, nil
-}
-
-func (s *Solution) doubt() float64 { return s.Error.Absolute + s.Error.Root }
-
-// solve iterates on one grid. leak is the probability that a step loses.
-func (g *grid) solve(b *budget.Budget, m Model) (s *Solution, leak float64, err error) {
-	sys := newSystem(g, m)
-	masses, residual, err := sys.solve(b, g.tolerance())
-	after := sys.after
-	m.Step(after, masses)
-	sys.clearPadding(after)
-	leak = math.Abs(floats.SumCompensated(masses) - floats.SumCompensated(after))
-
-	// A path that leaks out would have stayed high for the time it takes to drain.
-	e := law.Error{Relative: 1e-13, Root: safety * g.relaxation() * residual, Span: float64(slices.Max(g.Jumps))}
-	drain := g.relaxation()
-	for _, a := range g.axes {
-		drain += float64(a.levels) / a.Slack
-		e.Decay = max(e.Decay, a.decay)
-	}
-	e.Absolute = (leak+1e-15)*drain + e.Root*sys.floor*math.Sqrt(g.states())
-	return &Solution{Masses: masses, Error: e}, leak, err
-}
-
-// lengthen replaces the guesses that the solution on g has shown to be too short.
-func (g *grid) lengthen(axes []Axis, masses []float64) {
-	worst, excess := 0, 0.0
-	measured := make([]law.Law, len(axes))
-	for j, a := range g.axes {
-		marginal := g.marginal(j, masses)
+// stretch sets the length of each axis by the tail of the solution. If too much
+// has leaked, no axis shrinks and some grow.
+func (s *Solution) stretch(axes []axis) {
+	leaky, grown := s.leaky(), false
+	for j := range axes {
+		a, stretch := &axes[j], axes[j].stretch
 		// The last levels are thinned by the cut, so the tail is read below them.
-		above, low, high := vec.Above(marginal), (a.levels-2)/3, max(2*(a.levels-2)/3, 1)
-		if high >= len(above) || above[high] <= 0 || above[low] <= above[high] {
-			continue
+		above := vec.Above(s.grid.marginal(j, s.Masses))
+		high := 2 * (s.grid.axes[j].levels - 2) / 3
+		for high > 0 && above[high] < 100*s.grid.cut {
+			high--
 		}
-		ratio := min(math.Pow(above[high]/above[low], 1/float64(high-low)), math.Pow(a.decay, 0.25))
-		occupancy := slices.Concat([]float64{0}, marginal[:high+1])
-		measured[j] = law.Geometric(occupancy, above[high]*(1-ratio), ratio, law.Error{})
-		beyond := measured[j].Above(float64(a.levels - 2))
-		if beyond > 3*g.cut {
-			axes[j].Guess = measured[j]
+		if low := high / 2; high >= 4 && above[low] > above[high] {
+			perLevel := math.Log(above[low]/above[high]) / float64(high-low)
+			reach := float64(high+2) + math.Log(above[high]/finest)/perLevel
+			stretch = min(reach/max(a.Guess.Reach(finest), 1), 8*a.stretch)
 		}
-		if beyond > excess {
-			worst, excess = j, beyond
+		if leaky {
+			stretch = max(stretch, a.stretch, 1)
+		}
+		grown, a.stretch = grown || stretch > 1.1*a.stretch, stretch
+	}
+	for j := 0; leaky && !grown && j < len(axes); j++ {
+		axes[j].stretch *= 1.5
+	}
+}
+
+// solve iterates on one grid, from an earlier solution if there is one. It gives
+// what it has reached even with an error.
+func (g *grid) solve(b *budget.Budget, m Model, earlier *Solution) (*Solution, error) {
+	m.Trim(g.cut)
+	m.Lay(g.extents())
+	it := newIteration(m, g.guess(), g.sweepWork(), 200+int(20*math.Sqrt(g.relaxation())))
+	if earlier != nil {
+		clear(it.x)
+		copyOverlap(it.x, g.axes, earlier.Masses, earlier.grid.axes)
+	}
+	expected, twoLevel := g.sweeps()
+	if twoLevel {
+		var err error
+		if it.coarse, err = newCoarse(b, g, it); err != nil {
+			return &Solution{grid: g, Error: law.Error{Absolute: 1}}, err
 		}
 	}
-	if excess > 30*g.cut {
-		return
-	}
-	// The backlogs do not show where the leak is, as when it comes within a step.
-	for j, a := range g.axes {
-		if j == worst || excess <= 3*g.cut {
-			ratio := math.Pow(g.cut, 1/(1.4*float64(a.levels)+2))
-			axes[j].Guess = law.Geometric([]float64{1}, ratio, ratio, law.Error{})
-		}
-	}
+	unsettled, err := it.solve(b, g.tolerance())
+	s := &Solution{Masses: it.x, grid: g, leak: it.leak(), pace: min(max(float64(it.steps)/expected, 0.5), 5)}
+	s.Error = law.Error{Relative: 1e-13, Absolute: (s.leak+1e-15)*g.drain() + unsettled, Span: float64(slices.Max(g.Jumps))}
+	return s, err
 }

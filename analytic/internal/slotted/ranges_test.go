@@ -1,0 +1,94 @@
+package slotted_test
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/sojourn/sojourn/analytic"
+	"github.com/sojourn/sojourn/results"
+	"github.com/sojourn/sojourn/scenarios"
+)
+
+// awkwardBatch draws a source of about that rate: idle, periodic, lumpy or with a rare large batch.
+func awkwardBatch(r *rand.Rand, rate float64) scenarios.Batch {
+	switch r.IntN(10) {
+	case 0:
+		return scenarios.Bernoulli{P: []float64{0, 1e-9}[r.IntN(2)]}
+	case 1:
+		size := 1 + r.IntN(6)
+		return scenarios.Bernoulli{P: rate / float64(size), Size: size}
+	case 2:
+		return scenarios.OnOff{MeanOn: 1, MeanOff: 1, Batch: scenarios.Bernoulli{P: rate, Size: 2}}
+	case 3:
+		on := 1 + 5*r.Float64()
+		return scenarios.OnOff{MeanOn: on, MeanOff: on, Batch: scenarios.Binomial{N: 2, P: rate}}
+	case 4:
+		p := make([]float64, 20)
+		p[1], p[19] = rate, math.Pow(10, -3-6*r.Float64())
+		p[0] = 1 - p[1] - p[19]
+		return scenarios.PMF{P: p}
+	case 5:
+		return scenarios.Geometric{Ratio: rate / (1 + rate)}
+	case 6:
+		return scenarios.Bernoulli{P: rate}
+	}
+	return scenarios.Poisson{Mean: rate}
+}
+
+// awkwardLine draws a short line. Often all its flows end together, so that it is a tree too.
+func awkwardLine(r *rand.Rand) *scenarios.Scenario {
+	names := []string{"a", "b", "c"}[:2+r.IntN(5)/4]
+	s, together, flows := &scenarios.Scenario{Name: "awkward"}, r.IntN(2) == 0, 2+r.IntN(2)
+	for _, name := range names {
+		s.Queues = append(s.Queues, scenarios.Queue{Name: name})
+	}
+	paths := [][]string{names}
+	for len(paths) < flows {
+		path := names[r.IntN(len(names)):]
+		if !together {
+			path = path[:1+r.IntN(len(path))]
+		}
+		paths = slices.Insert(paths, r.IntN(len(paths)+1), path)
+	}
+	load := 0.2 + 0.65*r.Float64()
+	for f, path := range paths {
+		s.Flows = append(s.Flows, scenarios.Flow{Name: fmt.Sprint("f", f), Path: path, Batch: awkwardBatch(r, load/float64(flows))})
+	}
+	return s
+}
+
+// Every exact range holds the truth, so all those for one figure must overlap,
+// whichever method gave them and however tight its budget was. This would catch
+// an error estimate that is too small, or a fault in the ninth digit of a method.
+func TestExactRangesOverlap(t *testing.T) {
+	seeds, compared := 25, 0
+	if testing.Short() {
+		seeds = 4
+	}
+	for seed := range seeds {
+		s := awkwardLine(rand.New(rand.NewPCG(uint64(seed), 3)))
+		found := map[results.Key][]results.Row{}
+		for _, states := range []int{500, 4000, 40_000} {
+			for _, row := range solveWith(t, s, analytic.Options{MaxStates: states, Tail: []float64{0, 2, 9, 30}}).Rows {
+				if row.Kind != results.Exact {
+					continue
+				}
+				if !(row.Low <= row.Value && row.Value <= row.High) {
+					t.Fatalf("seed %d: %s puts the %v outside its range: %v", seed, row.Method, row.Key, row.Figure)
+				}
+				for _, other := range found[row.Key] {
+					if compared++; row.Low > other.High || row.High < other.Low {
+						t.Fatalf("seed %d, %d states: the %v is %v by %s and %v by %s\n%+v", seed, states, row.Key, row.Figure, row.Method, other.Figure, other.Method, *s)
+					}
+				}
+				found[row.Key] = append(found[row.Key], row)
+			}
+		}
+	}
+	if compared < 500*seeds {
+		t.Errorf("only %d pairs were compared", compared)
+	}
+}
