@@ -11,7 +11,6 @@ import (
 	"github.com/sojourn/sojourn/analytic"
 	"github.com/sojourn/sojourn/analytic/internal/method"
 	"github.com/sojourn/sojourn/analytic/internal/slotted"
-	"github.com/sojourn/sojourn/analytic/internal/solved"
 	"github.com/sojourn/sojourn/results"
 	"github.com/sojourn/sojourn/scenarios"
 )
@@ -23,7 +22,7 @@ func hasExact(s *analytic.Solution, method string, series results.Series) bool {
 func TestPastTheBudgetLeadingQueuesStayExact(t *testing.T) {
 	line := evenLine(3, upToTwo)
 	s := solveWith(t, line, analytic.Options{MaxStates: 1000})
-	if !hasExact(s, "joint", solved.Wait("class0", "Q2")) || hasExact(s, "joint", solved.Wait("class0", "Q3")) || hasExact(s, "joint", solved.Wait("class0", "")) {
+	if !hasExact(s, "joint", wait("class0", "Q2")) || hasExact(s, "joint", wait("class0", "Q3")) || hasExact(s, "joint", wait("class0", "")) {
 		t.Fatalf("want joint exact up to Q2 only; notes: %v", s.Notes)
 	}
 	if !slices.ContainsFunc(s.Rows, func(r results.Row) bool { return r.Method == "algorithm-1" && r.Queue == "Q3" }) {
@@ -33,7 +32,7 @@ func TestPastTheBudgetLeadingQueuesStayExact(t *testing.T) {
 	for _, note := range s.Notes {
 		if match := advice.FindStringSubmatch(note.Text); match != nil {
 			states, _ := strconv.Atoi(match[1])
-			if !hasExact(solveWith(t, line, analytic.Options{MaxStates: states}), "joint", solved.Wait("class0", "")) {
+			if !hasExact(solveWith(t, line, analytic.Options{MaxStates: states}), "joint", wait("class0", "")) {
 				t.Errorf("the advised budget of %d is not enough", states)
 			}
 			return
@@ -47,13 +46,13 @@ func TestLoadNearOne(t *testing.T) {
 	s := solveWith(t, evenLine(2, scenarios.Poisson{Mean: load / 2}), analytic.Options{MaxStates: 200_000})
 	want := load + load*load/(2*(1-load))
 	for _, row := range s.Rows {
-		if row.Kind == results.Exact && row.Series == solved.Occupancy("", "Q1") && row.Stat == results.Mean {
-			if solved.Near(t, row.Method, row.Value, want, 1e-9); row.Low > want || row.High < want {
+		if row.Kind == results.Exact && row.Series == occupancy("", "Q1") && row.Stat == results.Mean {
+			if near(t, row.Method, row.Value, want, 1e-9); row.Low > want || row.High < want {
 				t.Errorf("%v does not hold %v", row.Figure, want)
 			}
 		}
 	}
-	if !hasExact(s, "single-queue", solved.Occupancy("", "Q1")) || hasExact(s, "joint", solved.Occupancy("", "Q2")) {
+	if !hasExact(s, "single-queue", occupancy("", "Q1")) || hasExact(s, "joint", occupancy("", "Q2")) {
 		t.Error("want the first queue solved and the second refused")
 	}
 	if !slices.ContainsFunc(s.Notes, func(n results.Note) bool { return n.From == "joint" && n.Level == results.Warning }) {
@@ -67,7 +66,7 @@ func TestLargeNetworksGetFewNotes(t *testing.T) {
 		if len(s.Notes) > 25 {
 			t.Errorf("%s has %d notes", network.Name, len(s.Notes))
 		}
-		if network.Name == "tree" && !hasExact(s, "tree", solved.Delay("", "")) {
+		if network.Name == "tree" && !hasExact(s, "tree", delay("", "")) {
 			t.Errorf("the tree has no mean delay: %v", s.Notes)
 		}
 	}

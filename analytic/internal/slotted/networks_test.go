@@ -2,13 +2,8 @@ package slotted_test
 
 import (
 	"fmt"
-	"math"
 	"slices"
-	"testing"
 
-	"github.com/sojourn/sojourn/analytic"
-	"github.com/sojourn/sojourn/analytic/internal/solved"
-	"github.com/sojourn/sojourn/results"
 	"github.com/sojourn/sojourn/scenarios"
 )
 
@@ -65,31 +60,4 @@ func ftgExample(load float64) *scenarios.Scenario {
 		}
 	}
 	return s
-}
-
-func solveWith(t testing.TB, s *scenarios.Scenario, opts analytic.Options) *analytic.Solution {
-	t.Helper()
-	solution, err := analytic.Solve(t.Context(), s, opts)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return solution
-}
-
-// holds checks that the range of an exact row holds a reference given to so
-// many decimals, and that the range itself is good for 7 digits.
-func holds(t *testing.T, s solved.Solution, method string, series results.Series, stat results.Stat, want float64, decimals int) {
-	t.Helper()
-	key := results.Key{Series: series, Stat: stat}
-	i := slices.IndexFunc(s.Rows, func(r results.Row) bool { return r.Method == method && r.Key == key && r.Kind == results.Exact })
-	if i < 0 {
-		t.Fatalf("%s gives no exact %v; notes: %v", method, key, s.Notes)
-	}
-	row, rounding := s.Rows[i], math.Pow(10, -float64(decimals))
-	if want < row.Low-rounding || want > row.High+rounding || row.High-row.Low > 1e-6*math.Abs(want) {
-		t.Errorf("%s: the %v is %.10g in [%.10g, %.10g], want %.10g", method, key, row.Value, row.Low, row.High, want)
-	}
-	if math.Abs(row.Value-want) > 5e-8*math.Abs(want)+rounding {
-		t.Errorf("%s: the %v is %.10g, want %.10g", method, key, row.Value, want)
-	}
 }

@@ -3,7 +3,6 @@ package slotted_test
 import (
 	"testing"
 
-	"github.com/sojourn/sojourn/analytic/internal/solved"
 	"github.com/sojourn/sojourn/results"
 	"github.com/sojourn/sojourn/scenarios"
 )
@@ -32,54 +31,54 @@ func TestTandemTables(t *testing.T) {
 		},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			s, total := solved.Solve(t, evenLine(2, c.batch)), solved.Wait("class0", "")
+			s, total := solve(t, evenLine(2, c.batch)), wait("class0", "")
 			for i, queue := range []string{"Q1", "Q2", ""} {
 				methods := []string{"joint", "single-queue", "algorithm-1"}
 				if i > 0 {
 					methods = methods[:1]
 				}
 				for _, method := range methods {
-					holds(t, s, method, solved.Wait("class0", queue), results.Mean, c.means[i], 8)
-					holds(t, s, method, solved.Wait("class0", queue), results.Variance, c.variances[i], 8)
+					holds(t, s, method, wait("class0", queue), results.Mean, c.means[i], 8)
+					holds(t, s, method, wait("class0", queue), results.Variance, c.variances[i], 8)
 				}
 			}
-			holds(t, s, "joint", solved.Delay("class0", ""), results.Mean, c.means[2]+2, 8)
+			holds(t, s, "joint", delay("class0", ""), results.Mean, c.means[2]+2, 8)
 			holds(t, s, "joint", total, results.VarianceSum, c.sum, 8)
-			joint := s.From("joint", results.Exact, total)
-			solved.Near(t, "covariance", joint.At(results.Covariance, 0), (c.variances[2]-c.sum)/2, 1e-7)
+			joint := s.from("joint", results.Exact, total)
+			near(t, "covariance", joint.at(results.Covariance, 0), (c.variances[2]-c.sum)/2, 1e-7)
 			for x, want := range c.tail {
-				solved.Near(t, "tail", joint.CCDF(x), want, 2e-5)
+				near(t, "tail", joint.ccdf(x), want, 2e-5)
 			}
 			for p, want := range c.quantiles {
-				solved.Near(t, "quantile", joint.At(results.Quantile, p), want, 0)
+				near(t, "quantile", joint.at(results.Quantile, p), want, 0)
 			}
 
-			second := s.From("algorithm-1", results.Approximation, solved.Wait("class0", "Q2"))
-			solved.Near(t, "Algorithm 1's mean", second.Mean(), c.algorithm[0], 2e-5)
-			solved.Near(t, "Algorithm 1's variance", second.Variance(), c.algorithm[1], 2e-5)
-			sum := s.From("algorithm-1", results.Approximation, total)
-			solved.Near(t, "Algorithm 1's sum", sum.At(results.VarianceSum, 0), c.algorithm[2], 2e-5)
-			solved.Near(t, "Algorithm 1's total", sum.Variance(), c.algorithm[2], 2e-5)
+			second := s.from("algorithm-1", results.Approximation, wait("class0", "Q2"))
+			near(t, "Algorithm 1's mean", second.mean(), c.algorithm[0], 2e-5)
+			near(t, "Algorithm 1's variance", second.at(results.Variance, 0), c.algorithm[1], 2e-5)
+			sum := s.from("algorithm-1", results.Approximation, total)
+			near(t, "Algorithm 1's sum", sum.at(results.VarianceSum, 0), c.algorithm[2], 2e-5)
+			near(t, "Algorithm 1's total", sum.at(results.Variance, 0), c.algorithm[2], 2e-5)
 		})
 	}
 }
 
 func TestThreeQueues(t *testing.T) {
-	s := solved.Solve(t, evenLine(3, upToTwo))
+	s := solve(t, evenLine(3, upToTwo))
 	for queue, want := range map[string][2]float64{
 		"Q1": {0.64166667, 0.98951389}, "Q2": {0.42905418, 0.71954434}, "Q3": {0.39271297, 0.65039586}, "": {1.46343381, 2.94479455},
 	} {
-		holds(t, s, "joint", solved.Wait("class0", queue), results.Mean, want[0], 8)
-		holds(t, s, "joint", solved.Wait("class0", queue), results.Variance, want[1], 8)
+		holds(t, s, "joint", wait("class0", queue), results.Mean, want[0], 8)
+		holds(t, s, "joint", wait("class0", queue), results.Variance, want[1], 8)
 	}
 }
 
 func TestWaitsMayBeNegativelyCorrelated(t *testing.T) {
-	s := solved.Solve(t, line(scenarios.Bernoulli{P: 0.3}, scenarios.Bernoulli{P: 0.0375, Size: 8}, scenarios.Bernoulli{P: 0.6}))
+	s := solve(t, line(scenarios.Bernoulli{P: 0.3}, scenarios.Bernoulli{P: 0.0375, Size: 8}, scenarios.Bernoulli{P: 0.6}))
 	for queue, want := range map[string]float64{"Q1": 23.0475, "Q2": 7.20548684, "": 27.57267360} {
-		holds(t, s, "joint", solved.Wait("class0", queue), results.Variance, want, 8)
+		holds(t, s, "joint", wait("class0", queue), results.Variance, want, 8)
 	}
-	if c := s.From("joint", results.Exact, solved.Wait("class0", "")).At(results.Covariance, 0); c > -1 {
+	if c := s.from("joint", results.Exact, wait("class0", "")).at(results.Covariance, 0); c > -1 {
 		t.Errorf("covariance %v, want it below 0", c)
 	}
 	for _, row := range s.Rows {
@@ -90,38 +89,38 @@ func TestWaitsMayBeNegativelyCorrelated(t *testing.T) {
 }
 
 func TestFiveNodeTree(t *testing.T) {
-	s, head := solved.Solve(t, tree(5, binary, scenarios.Poisson{Mean: 0.16})), solved.Occupancy("", "q0")
+	s, head := solve(t, tree(5, binary, scenarios.Poisson{Mean: 0.16})), occupancy("", "q0")
 	holds(t, s, "tree", head, results.Mean, 2.16322344, 8)
 	holds(t, s, "tree", head, results.Variance, 4.95851074, 8)
-	holds(t, s, "tree", solved.Delay("", "q0"), results.Mean, 2.16322344/0.8, 8)
+	holds(t, s, "tree", delay("", "q0"), results.Mean, 2.16322344/0.8, 8)
 
 	// The rows above are closed forms; the law comes from the reduced chain.
 	mean, square := 0.0, 0.0
 	for k := range 200 {
-		above := s.From("tree", results.Exact, head).CCDF(float64(k))
+		above := s.from("tree", results.Exact, head).ccdf(float64(k))
 		mean, square = mean+above, square+float64(2*k+1)*above
 	}
-	solved.Near(t, "mean of the law", mean, 2.16322344, 1e-8)
-	solved.Near(t, "variance of the law", square-mean*mean, 4.95851074, 1e-8)
+	near(t, "mean of the law", mean, 2.16322344, 1e-8)
+	near(t, "variance of the law", square-mean*mean, 4.95851074, 1e-8)
 
-	solved.Near(t, "bound", s.From("tree-smoothing", results.UpperBound, head).Mean(), 2.4, 1e-9)
-	direct := solved.Solve(t, line(scenarios.Poisson{Mean: 0.8}, nil))
-	holds(t, direct, "single-queue", solved.Occupancy("", "Q1"), results.Mean, 2.4, 10)
-	holds(t, direct, "single-queue", solved.Occupancy("", "Q1"), results.Variance, 5.81333333, 8)
+	near(t, "bound", s.from("tree-smoothing", results.UpperBound, head).mean(), 2.4, 1e-9)
+	direct := solve(t, line(scenarios.Poisson{Mean: 0.8}, nil))
+	holds(t, direct, "single-queue", occupancy("", "Q1"), results.Mean, 2.4, 10)
+	holds(t, direct, "single-queue", occupancy("", "Q1"), results.Variance, 5.81333333, 8)
 }
 
 func TestFurthestToGo(t *testing.T) {
 	for load, want := range map[float64]float64{0.5: 2.652, 0.8: 5.22714286, 0.9: 9.84797203} {
-		s, decimals := solved.Solve(t, ftgExample(load)), 8
+		s, decimals := solve(t, ftgExample(load)), 8
 		if load == 0.5 {
 			decimals = 3
 		}
-		holds(t, s, "ftg", solved.Delay("", ""), results.Mean, want, decimals)
+		holds(t, s, "ftg", delay("", ""), results.Mean, want, decimals)
 		if load != 0.8 {
 			continue
 		}
 		for queue, want := range map[string]float64{"1": 2.4, "2": 1.95, "3": 2.09523810, "4": 2.26666667} {
-			holds(t, s, "ftg", solved.Occupancy("", queue), results.Mean, want, 8)
+			holds(t, s, "ftg", occupancy("", queue), results.Mean, want, 8)
 		}
 		for to, want := range map[string]float64{"2": 1.24523810, "3": 0.41461039, "4": 0.29015152} {
 			holds(t, s, "ftg", results.Series{Quantity: results.OccupancyTo, Queue: "2", Destination: to}, results.Mean, want, 8)
@@ -129,14 +128,14 @@ func TestFurthestToGo(t *testing.T) {
 		through := results.Series{Quantity: results.OccupancyThrough, Queue: "2", Destination: "3"}
 		holds(t, s, "ftg", through, results.Mean, 0.41461039+0.29015152, 7)
 		// These packets are served first, so some are present as often as one is served.
-		solved.Near(t, "P(any)", s.From("ftg", results.Exact, through).CCDF(0), 0.4+0.4/3, 1e-9)
+		near(t, "P(any)", s.from("ftg", results.Exact, through).ccdf(0), 0.4+0.4/3, 1e-9)
 	}
 }
 
 func TestOnOffSource(t *testing.T) {
-	s := solved.Solve(t, line(scenarios.OnOff{MeanOn: 10, MeanOff: 20, Batch: scenarios.Bernoulli{P: 1, Size: 2}}, nil))
-	holds(t, s, "single-queue", solved.Occupancy("", "Q1"), results.Mean, 13, 9)
-	holds(t, s, "single-queue", solved.Occupancy("", "Q1"), results.Variance, 312.666667, 6)
-	holds(t, s, "single-queue", solved.Wait("class0", "Q1"), results.Mean, 18.5, 9)
-	holds(t, s, "single-queue", solved.Wait("class0", ""), results.Variance, 342.25, 9)
+	s := solve(t, line(scenarios.OnOff{MeanOn: 10, MeanOff: 20, Batch: scenarios.Bernoulli{P: 1, Size: 2}}, nil))
+	holds(t, s, "single-queue", occupancy("", "Q1"), results.Mean, 13, 9)
+	holds(t, s, "single-queue", occupancy("", "Q1"), results.Variance, 312.666667, 6)
+	holds(t, s, "single-queue", wait("class0", "Q1"), results.Mean, 18.5, 9)
+	holds(t, s, "single-queue", wait("class0", ""), results.Variance, 342.25, 9)
 }
