@@ -12,7 +12,7 @@ type births struct {
 // collect takes the arrivals of the slots in [from, to) from the sources.
 func (b *births) collect(r *replication, from, to int64) {
 	// A counting sort. Filling each slot moves its start into the place before.
-	b.from, b.starts = from, append(b.starts[:0], make([]int, to-from+2)...)
+	b.from, b.starts = from, zeros(b.starts, to-from+2)
 	for f := range r.sources {
 		s := &r.sources[f]
 		for _, slot := range s.born[:s.arrived-s.first] {
@@ -37,4 +37,11 @@ func (b *births) collect(r *replication, from, to int64) {
 
 func (b *births) in(slot int64) []packet {
 	return b.packets[b.starts[slot-b.from]:b.starts[slot-b.from+1]]
+}
+
+// zeros returns n zeros, in the memory of old if they fit.
+func zeros[S ~[]E, E any](old S, n int64) S {
+	s := slices.Grow(old[:0], int(n))[:n]
+	clear(s)
+	return s
 }

@@ -45,7 +45,7 @@ func (f *fast) serveInTurn(queue, packets int) {
 	}
 	f.countLevels(queue, line)
 	// The spare word ends every search for a free slot.
-	f.taken = append(f.taken[:0], make(bitmap.Bitmap, (f.to-f.from)/64+2)...)
+	f.taken = zeros(f.taken, (f.to-f.from)/64+2)
 	for class := range q.waiting {
 		w := &q.waiting[class]
 		w.front += f.serveClass(w.tickets[w.front:])
@@ -59,7 +59,7 @@ func (f *fast) serveInTurn(queue, packets int) {
 // a counting sort, on runs of slots if there are many more slots than packets.
 func (f *fast) sortArrivals(packets int) []ticket {
 	from, shift := f.from, bits.Len(uint(f.to-f.from)/uint(8*packets+1))&63
-	starts := append(f.starts[:0], make([]int32, (f.to-from)>>shift+1)...)
+	starts := zeros(f.starts, (f.to-from)>>shift+1)
 	for _, a := range f.arrivals {
 		for _, slot := range a.due {
 			starts[(slot-from)>>shift]++

@@ -8,6 +8,7 @@ import (
 
 var hasAVX2 = cpu.X86.HasAVX2 && cpu.X86.HasBMI2
 
+// expand is expandPortable on the fastest instructions at hand.
 func expand(born []int64, words []uint64, events random.Alias, slot int64) (used, packets int, last int64) {
 	if hasAVX2 {
 		return expandAVX2(born[:smallBatch*len(words)], words, events.Columns, events.Shift, slot)
@@ -15,6 +16,7 @@ func expand(born []int64, words []uint64, events random.Alias, slot int64) (used
 	return expandPortable(born, words, events, slot)
 }
 
+// lindley is the same for lindleyPortable.
 func lindley(counts []int32, backlog int32) int32 {
 	if hasAVX2 {
 		whole := len(counts) &^ 7

@@ -21,7 +21,7 @@ word:
 	MOVL    12(R8)(BX*1), AX
 	CMOVLCS 8(R8)(BX*1), AX
 	MOVBLZX AX, BX             // the event's slots
-	SHRL    $const_sizeShift, AX // and its size
+	SHRL    $const_sizeShift, AX
 	CMPL    AX, $const_smallBatch
 	JHI     done
 	ADDQ    BX, R10
