@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/sojourn/sojourn/scenarios/internal/tree"
 	"github.com/sojourn/sojourn/scenarios/textfile"
 )
@@ -98,8 +100,9 @@ func (d *decoder) text(n tree.Node, key string) string {
 	return n.Text
 }
 
+// name gives one spelling to names that look alike, since macOS may store é as two characters.
 func (d *decoder) name(n tree.Node, key string) string {
-	return strings.TrimSpace(d.text(n, key))
+	return norm.NFC.String(strings.TrimSpace(d.text(n, key)))
 }
 
 // choice returns the place among names of the value of key, or 0 if it is absent.

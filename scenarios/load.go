@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -77,7 +78,8 @@ func parse(name, text string, settings []Setting) (*Scenario, error) {
 	if start := strings.TrimSpace(text); strings.HasPrefix(start, "<") || strings.HasPrefix(start, "graph [") || strings.HasPrefix(start, "?SNDlib") {
 		return nil, textfile.Errorf(name, 0, "this is not a scenario in YAML or JSON; if it is a topology, convert it with: sojourn import %s", name)
 	}
-	root, err := tree.Read(name, text)
+	d := decoder{file: name, folder: filepath.Dir(name), traces: newTraceFiles()}
+	root, err := tree.Read(name, d.withoutTitle(text))
 	if err != nil {
 		return nil, err
 	}
@@ -91,12 +93,25 @@ func parse(name, text string, settings []Setting) (*Scenario, error) {
 	default:
 		return nil, textfile.Errorf(name, int(root.Line), "this is not a scenario: it has no keys \"queues\" and \"flows\"; for an example, run: sojourn show tandem-geom")
 	}
-	d := decoder{file: name, folder: filepath.Dir(name), traces: newTraceFiles()}
 	s, err := d.build(root, settings)
 	if err == nil && s.Name == "" && name != "" {
 		s.Name = strings.TrimSuffix(filepath.Base(name), filepath.Ext(name))
 	}
 	return s, err
+}
+
+// title matches a first line of plain words above a line with a key.
+var title = regexp.MustCompile(`^\s*(\pL[^:\n]*)\n\s*(#|---|[\pL ]+:)`)
+
+// withoutTitle blanks a title, which YAML would refuse. A line that starts with a key is no title, but lacks its colon.
+func (d *decoder) withoutTitle(text string) string {
+	at := title.FindStringSubmatchIndex(text)
+	if at == nil || scenarioForm.allows(textfile.Key(strings.Fields(text[at[2]:at[3]])[0])) {
+		return text
+	}
+	line := 1 + strings.Count(text[:at[2]], "\n")
+	d.warnf(tree.Node{Line: int32(line)}, "skipped the title %s; start the line with # to make it a comment", textfile.Quote(text[at[2]:at[3]]))
+	return text[:at[2]] + text[at[3]:]
 }
 
 // build applies the settings to a document, then decodes and validates it.

@@ -58,7 +58,7 @@ func tracesOf(s *Scenario) traceFiles {
 // still finds it when written elsewhere. A path in a file is relative to that
 // file, and one in a setting to the working folder.
 func (d *decoder) path(n tree.Node) string {
-	path := d.name(n, "file")
+	path := d.text(n, "file")
 	if path == "" || d.traces.named[path] {
 		return path
 	}
@@ -182,6 +182,9 @@ func countsIn(table *textfile.Table) ([]int, error) {
 	slots := findColumn(table, "slot")
 	if column < 0 {
 		column, slots = max(columns-1, 0), columns-2
+	}
+	if column == 0 && columns == 1 && table.Column("slot", "time") == 0 {
+		return nil, textfile.Errorf(table.Name, 0, "the only column is headed %q; add a column of counts", table.Header[0])
 	}
 	if slots >= 0 && slots != column {
 		if err := checkSlots(table, slots); err != nil {

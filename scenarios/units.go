@@ -65,11 +65,8 @@ var units = func() map[string]unit {
 
 func findUnit(name string) (unit, error) {
 	lower := strings.ToLower(name)
-	if at := strings.IndexByte(name, 'B'); at >= 0 && len(lower) == len(name) {
+	if at := strings.IndexByte(name, 'B'); at >= 0 && len(lower) == len(name) && !strings.HasSuffix(name, "BPS") {
 		if bytes, ok := units[lower[:at]+"B"+lower[at+1:]]; ok {
-			if strings.HasSuffix(name, "BPS") {
-				return unit{}, fmt.Errorf("%s could be bits or bytes; write %sbps or %sB/s", name, name[:at], name[:at])
-			}
 			return bytes, nil
 		}
 	}

@@ -102,6 +102,9 @@ func (s *Scenario) checkParts() *fault {
 	); f != nil {
 		return f
 	}
+	if strings.ContainsFunc(s.Name, unicode.IsControl) {
+		return faultf("name", "the scenario's name must be printable text on one line")
+	}
 	nodes := make(map[string]int, len(s.Nodes))
 	for i, n := range s.Nodes {
 		if f := cmp.Or(checkName(n.Name, i, nodes), between("longitude", n.Longitude, -huge, huge), between("latitude", n.Latitude, -huge, huge)); f != nil {

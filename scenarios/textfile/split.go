@@ -68,7 +68,12 @@ func bestSeparator(line string) int {
 	return best
 }
 
-func isComment(line string) bool { return strings.HasPrefix(line, "#") || strings.HasPrefix(line, "%") }
+// failed matches what programs write for a number that they could not compute.
+var failed = regexp.MustCompile(`(?i)^(#(N/A|[\pL/0]+[!?]|#+[,;\t])|[-+]?(nan|inf|infinity|n/?a|null|none)$)`)
+
+func isComment(line string) bool {
+	return strings.HasPrefix(line, "#") && !failed.MatchString(line) || strings.HasPrefix(line, "%")
+}
 
 // isBlank reports whether line holds only separators and rules.
 func isBlank(line string) bool {

@@ -4,6 +4,9 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"unicode"
+
+	"golang.org/x/text/unicode/norm"
 )
 
 // Limits on a table.
@@ -42,7 +45,7 @@ func ParseTable(name, text string) (*Table, error) {
 	if strings.Count(text, "\n") > maxRows {
 		return nil, Errorf(name, 0, "the file has more than the limit of %d lines", maxRows)
 	}
-	t := &Table{Name: name}
+	t, text := &Table{Name: name}, norm.NFC.String(text)
 	separator := findSeparator(text)
 	if first, _, _ := strings.Cut(text, "\n"); len(first) == len("sep=;") && strings.EqualFold(first[:4], "sep=") {
 		separator, text = first[4], text[len(first):] // Excel's own mark
@@ -118,12 +121,12 @@ func (t *Table) findHeader() {
 	above := top[:slices.IndexFunc(top, func(row Row) bool { return resembles(row.Cells, model) })]
 	start, best := 0, 0
 	for i, row := range above {
-		if fit := headerFit(row.Cells, len(model)); fit >= max(best, 1) {
+		if fit := headerFit(row.Cells, model); fit >= max(best, 1) {
 			t.Header, start, best = row.Cells, i+1, fit
 		}
 	}
-	// A row of the data's width that is no header stays, to be refused with its line.
-	for start < len(above) && len(above[start].Cells) != len(model) {
+	// What may be a faulty first row stays, to be refused with its line.
+	for t.Header == nil && start < len(above) && len(above[start].Cells) != len(model) {
 		start++
 	}
 	t.Rows = t.Rows[start:]
@@ -143,19 +146,31 @@ func resembles(cells, model []string) bool {
 	return false
 }
 
-// headerFit says how well cells would head data of a given width: 0 is not at all.
-func headerFit(cells []string, width int) int {
+// headerFit says how well cells would head data like the model: 0 is not at all.
+func headerFit(cells, model []string) int {
+	fit := 0
 	switch {
 	case slices.ContainsFunc(cells, isNumeric):
 		return 0
-	case len(cells) == width:
-		return 3
-	case len(cells) > width:
-		return 2
+	case len(cells) == len(model):
+		fit = 6
+	case len(cells) > len(model):
+		fit = 4
 	case len(cells) > 1:
-		return 1
+		fit = 2
 	}
-	return 0
+	for i := range min(len(cells), len(model)) {
+		if isNumeric(model[i]) && failed.MatchString(cells[i]) {
+			return 0
+		}
+	}
+	// "about 400" may be a faulty number, so it yields to a header without digits.
+	for i := range min(len(cells), len(model)) {
+		if len(model) > 2 && isNumeric(model[i]) && strings.ContainsFunc(cells[i], unicode.IsDigit) {
+			return fit - 3
+		}
+	}
+	return fit
 }
 
 // square gives every row the same width, and drops the columns on the left that are empty throughout.

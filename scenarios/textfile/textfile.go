@@ -97,6 +97,8 @@ func Decode(name string, data []byte) (string, error) {
 		if data, err = from.NewDecoder().Bytes(data); err != nil {
 			return "", &Error{File: name, Err: err}
 		}
+	} else if !utf8.Valid(data) {
+		data = mendStrayBytes(data)
 	}
 	// Files that were joined keep a byte-order mark at each seam, and DOS ends a file with Ctrl-Z.
 	text := strings.TrimRight(strings.ReplaceAll(string(data), "\ufeff", ""), "\x1a")
@@ -107,7 +109,44 @@ func Decode(name string, data []byte) (string, error) {
 		return "", Errorf(name, 1+strings.Count(text[:at], "\n"),
 			"this is not a text file (it holds the byte 0x%02x); save it as plain text in UTF-8", text[at])
 	}
-	return text, nil
+	return unfenced(text), nil
+}
+
+// unfenced blanks the ``` lines around text that was copied from Markdown.
+func unfenced(text string) string {
+	body, closed := strings.CutSuffix(strings.TrimSpace(text), "\n```")
+	if !closed || !strings.HasPrefix(body, "```") || !strings.Contains(body, "\n") {
+		return text
+	}
+	return text[:strings.Index(text, "```")] + body[strings.IndexByte(body, '\n'):] + "\n"
+}
+
+// mostlyUTF8 reports whether data has at least as many characters in UTF-8,
+// beyond ASCII, as bytes that are not UTF-8.
+func mostlyUTF8(data []byte) bool {
+	balance := 0
+	for len(data) > 0 {
+		r, size := utf8.DecodeRune(data)
+		if data = data[size:]; size > 1 {
+			balance++
+		} else if r == utf8.RuneError {
+			balance--
+		}
+	}
+	return balance >= 0
+}
+
+// mendStrayBytes reads as Windows-1252 the bytes that are not UTF-8.
+func mendStrayBytes(data []byte) []byte {
+	mended := make([]byte, 0, len(data))
+	for len(data) > 0 {
+		r, size := utf8.DecodeRune(data)
+		if size == 1 {
+			r = charmap.Windows1252.DecodeByte(data[0])
+		}
+		mended, data = utf8.AppendRune(mended, r), data[size:]
+	}
+	return mended
 }
 
 func isBinary(r rune) bool { return r < ' ' && r != '\n' && r != '\t' && r != '\f' }
@@ -146,10 +185,8 @@ func detect(data []byte) encoding.Encoding {
 		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
 	case has("\xfe\xff"), mostly(0):
 		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
-	case utf8.Valid(data):
+	case utf8.Valid(data), mostlyUTF8(data):
 		return nil
-	case has("\xef\xbb\xbf"):
-		return unicode.UTF8
 	}
 	return charmap.Windows1252
 }

@@ -145,6 +145,18 @@ func TestParseTableKeepsTextAndLines(t *testing.T) {
 	}
 }
 
+// A faulty first row must reach the caller, and not pass for a header, title or comment.
+func TestParseTableKeepsFaultyRows(t *testing.T) {
+	for _, text := range []string{
+		"t,n\n#DIV/0!,1\n2,3\n", "t,n\nabc,1\n2,3\n", "n\nNaN\n2\n", "\nabc 1\n2 3\n",
+		"from,to,rate\na,b,\nb,a,2\n", "from,to,rate\na,b,n/a\nb,a,2\n", "from,to,rate\na,b,about 4\nb,a,2\n",
+	} {
+		if table, err := textfile.ParseTable("f", text); err != nil || len(table.Rows) != 2 || table.Rows[0].Line != 2 {
+			t.Errorf("%q: got %+v, %v", text, table, err)
+		}
+	}
+}
+
 func TestParseTableRefuses(t *testing.T) {
 	for text, want := range map[string]string{
 		"\n,,\n":                     "empty",

@@ -6,6 +6,7 @@ import (
 	"unicode"
 
 	"github.com/agnivade/levenshtein"
+	"golang.org/x/text/unicode/norm"
 )
 
 // Key folds a key or a column's header to lower case, with one underscore
@@ -14,7 +15,7 @@ func Key(header string) string {
 	if !strings.ContainsFunc(header, func(r rune) bool { return r < 'a' || r > 'z' }) {
 		return header
 	}
-	words := strings.FieldsFunc(strings.ToLower(header), func(r rune) bool {
+	words := strings.FieldsFunc(strings.ToLower(norm.NFC.String(header)), func(r rune) bool {
 		return r == '_' || r == '-' || r == '\u200b' || unicode.IsSpace(r)
 	})
 	return strings.Join(words, "_")

@@ -8,6 +8,8 @@ import (
 	"strings"
 	"unicode"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/sojourn/sojourn/scenarios"
 	"github.com/sojourn/sojourn/scenarios/textfile"
 )
@@ -20,7 +22,7 @@ const (
 // clean makes a label fit to be a name: short, and on one line.
 func clean(label string) string {
 	const longest = 150
-	label = strings.ToValidUTF8(label[:min(len(label), longest)], "")
+	label = norm.NFC.String(strings.ToValidUTF8(label[:min(len(label), longest)], ""))
 	return strings.Join(strings.FieldsFunc(label, func(r rune) bool { return unicode.IsSpace(r) || unicode.IsControl(r) }), " ")
 }
 

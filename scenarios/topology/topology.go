@@ -86,7 +86,7 @@ func importText(path, text string, opts Options) (*scenarios.Scenario, []string,
 	}
 	base := filepath.Base(path)
 	b := builder{network: n, opts: opts, scenario: &scenarios.Scenario{
-		Name:        cmp.Or(clean(n.name), strings.TrimSuffix(base, filepath.Ext(base))),
+		Name:        cmp.Or(clean(n.name), clean(strings.TrimSuffix(base, filepath.Ext(base)))),
 		Description: "Imported from " + base + ".",
 		Clock:       scenarios.Continuous,
 		Seconds:     true,

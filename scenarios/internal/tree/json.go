@@ -2,8 +2,14 @@ package tree
 
 import (
 	"encoding/json"
+	"errors"
 	"strings"
+
+	"github.com/sojourn/sojourn/scenarios/textfile"
 )
+
+// maxJSONValues leaves room for the longest trace to be written inline.
+const maxJSONValues = 50_000_000
 
 // A jsonReader walks text that is known to be valid JSON. The YAML parser
 // would do, but it takes four times the memory and refuses some escapes.
@@ -13,7 +19,19 @@ type jsonReader struct {
 	tooDeep bool
 }
 
+// jsonError says why text is not valid JSON.
+func jsonError(name, text string) error {
+	syntax, ok := errors.AsType[*json.SyntaxError](json.Unmarshal([]byte(text), &struct{}{}))
+	if !ok {
+		return nil
+	}
+	return textfile.Errorf(name, 1+strings.Count(text[:max(syntax.Offset-1, 0)], "\n"), "not valid JSON: %w", syntax)
+}
+
 func readJSON(name, text string) (Node, error) {
+	if strings.Count(text, ",") > maxJSONValues {
+		return Node{}, textfile.Errorf(name, 0, "the file holds more than the limit of %d values", maxJSONValues)
+	}
 	r := jsonReader{rest: text, line: 1}
 	root := r.value(0)
 	if r.tooDeep {

@@ -1,6 +1,7 @@
 package tree
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"io"
@@ -19,19 +20,31 @@ const (
 	maxDepth  = 64
 )
 
+var jsonStart = regexp.MustCompile(`^\s*\{\s*("|//)`)
+
 // Read parses a YAML or JSON document and folds its keys with [textfile.Key].
 func Read(name, text string) (Node, error) {
-	if start := strings.TrimSpace(text); strings.HasPrefix(start, "{") && json.Valid([]byte(text)) {
+	if strings.HasPrefix(strings.TrimSpace(text), "{") && json.Valid([]byte(text)) {
 		return readJSON(name, text)
 	}
-	return readYAML(name, text)
-}
-
-func readYAML(name, text string) (Node, error) {
-	// The parser takes some 200 bytes for each value, so count before it starts.
-	if strings.Count(text, ",")+strings.Count(text, ":")+strings.Count(text, "- ")+strings.Count(text, "-\n") > MaxValues {
+	// The YAML parser takes some 200 bytes for each value, so count before it starts.
+	if strings.Count(text, ",")+strings.Count(text, ":")+strings.Count(text, "- ")+strings.Count(text, "-\n")+strings.Count(text, "? ") > MaxValues {
 		return Node{}, tooMany(name, 0)
 	}
+	text = strings.ReplaceAll(text, "\u00a0", " ") // as copied from a web page
+	if root, ok := readInParts(text, partSize); ok {
+		return root, nil
+	}
+	root, err := readYAML(&converter{name: name}, text)
+	if err != nil && jsonStart.MatchString(text) {
+		err = cmp.Or(jsonError(name, text), err)
+	}
+	return root, err
+}
+
+func readYAML(c *converter, text string) (Node, error) {
+	name := c.name
+	c.anchors = map[*yaml.Node]anchor{}
 	decoder := yaml.NewDecoder(strings.NewReader(text))
 	var root Node
 	for {
@@ -41,7 +54,6 @@ func readYAML(name, text string) (Node, error) {
 		} else if err != nil {
 			return Node{}, syntaxError(name, text, err)
 		}
-		c := converter{name: name, anchors: map[*yaml.Node]anchor{}}
 		next, err := c.convert(document.Content[0], 0)
 		switch {
 		case err != nil:
@@ -86,6 +98,7 @@ func syntaxError(name, text string, err error) error {
 // of its anchor, but counts as all the values that it stands for.
 type converter struct {
 	name    string
+	above   int // lines of the file above the text being read
 	values  int
 	anchors map[*yaml.Node]anchor
 }
@@ -111,7 +124,7 @@ func (c *converter) convert(from *yaml.Node, depth int) (Node, error) {
 	}
 	before := c.values
 	c.values++
-	n := Node{Line: int32(from.Line), Items: make([]Node, len(from.Content))}
+	n := Node{Line: int32(c.above + from.Line), Items: make([]Node, len(from.Content))}
 	var err error
 	for i, item := range from.Content {
 		if n.Items[i], err = c.convert(item, depth+1); err != nil {
