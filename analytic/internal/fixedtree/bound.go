@@ -15,7 +15,7 @@ import (
 
 const (
 	maxInputs = 500 // virtual queues, over all heads
-	tabulated = 512  // points of the tail found by convolution
+	tabulated = 512 // points of the tail found by convolution
 )
 
 // solveBound gives each queue's outside input a virtual M/D/1 queue and a

@@ -20,11 +20,12 @@ import (
 // one, and otherwise twice, rounded each way, which gives two bounds.
 var GIGI1 = links.PerStation("gi-gi-1", (*links.Station).NeedMGF, solveGIGI1)
 
-const minPoints = 32
+// Limits on the grid. The greater keeps each step that cannot be interrupted under a second.
+const minPoints, maxPoints = 32, 16_000
 
 func solveGIGI1(ctx context.Context, n *links.Network, stations []*links.Station, out *method.Output) error {
 	// The work is the square of the points, and the stations share it.
-	points := max(minPoints, int(3*math.Sqrt(float64(n.MaxStates)/float64(len(stations)))))
+	points := min(maxPoints, max(minPoints, int(3*math.Sqrt(float64(n.MaxStates)/float64(len(stations))))))
 	var failed links.Reasons
 	for _, s := range stations {
 		for _, solve := range solvers(s, points) {
@@ -59,14 +60,15 @@ func solvers(s *links.Station, points int) []solver {
 	}
 	// Rounding evaluates every part of a mixture at every point.
 	points = min(points, max(minPoints, 250*points/(len(s.Service)+len(s.Gaps))))
-	round := roundSteps
-	if s.Gaps.Exponential() {
-		round = roundHeights
+	rounded := func(kind results.Kind) solver {
+		return func(ctx context.Context) (latticeLaw, error) {
+			if s.Gaps.Exponential() {
+				return roundHeights(s, kind, points), nil
+			}
+			return roundSteps(ctx, s, kind, points)
+		}
 	}
-	return []solver{
-		func(ctx context.Context) (latticeLaw, error) { return round(ctx, s, results.UpperBound, points) },
-		func(ctx context.Context) (latticeLaw, error) { return round(ctx, s, results.LowerBound, points) },
-	}
+	return []solver{rounded(results.UpperBound), rounded(results.LowerBound)}
 }
 
 // latticeOf returns the greatest time of which all the laws' values are whole
@@ -105,7 +107,7 @@ func solveLattice(ctx context.Context, s *links.Station, unit float64, points in
 	if err != nil {
 		return latticeLaw{}, err
 	}
-	wait := newLatticeLaw(results.Exact, unit, heights, 16*points)
+	wait := newLatticeLaw(results.Exact, unit, heights, min(16*points, 2e9/max(1, len(heights))))
 	wait.stride = stride
 	return wait, nil
 }
@@ -154,7 +156,7 @@ func roundCut(tail func(float64) float64, unit float64, last int, up bool) discr
 
 // roundHeights bounds an M/G/1 queue. Its wait is a geometric sum of residual
 // service times, and rounding those leaves an error that does not grow with the load.
-func roundHeights(_ context.Context, s *links.Station, kind results.Kind, points int) (latticeLaw, error) {
+func roundHeights(s *links.Station, kind results.Kind, points int) latticeLaw {
 	reach, mean := s.Service.Reach(negligible), s.Service.Mean()
 	unit := reach / float64(points)
 	tail := func(x float64) float64 { return s.Service.Excess(x) / mean }
@@ -169,7 +171,7 @@ func roundHeights(_ context.Context, s *links.Station, kind results.Kind, points
 		wait.cutTail = tail(reach) * s.Load / (1 - s.Load)
 		wait.cutMean = wait.cutTail * reach
 	}
-	return wait, nil
+	return wait
 }
 
 // roundSteps bounds a queue by rounding services one way and gaps the other.

@@ -100,6 +100,18 @@ func TestRoundingEnclosesExactLaws(t *testing.T) {
 	}
 }
 
+func TestExtremeLoadsGetAResultOrAReason(t *testing.T) {
+	service := scenarios.Uniform{Max: 2}
+	idle := solved.Solve(t, solved.Line(scenarios.Constant{Value: 1e9}, service, 1))
+	if most := idle.From("gi-gi-1", results.UpperBound, wait).Mean(); most > 1e-9 {
+		t.Errorf("no packet waits, but the mean is bounded by %v", most)
+	}
+	full := solved.Solve(t, solved.Line(scenarios.Erlang{K: 3, Mean: 1.0001}, service, 1))
+	full.Says("gi-gi-1", "has no upper bound")
+	// Kingman's bound is tight in heavy traffic.
+	solved.Near(t, "mean", full.From("kingman", results.UpperBound, wait).Mean(), (1.0/3+1.0/3)/2e-4, 1e-3)
+}
+
 func TestMG1Moments(t *testing.T) {
 	rare := scenarios.Discrete{Values: []float64{1, 1000}, P: []float64{0.9999, 0.0001}}
 	s := solved.Solve(t, solved.Line(solved.Poisson(0.5), rare, 1))
