@@ -87,10 +87,10 @@ func longPaths() *sc.Scenario {
 }
 
 // crossed is a line of four queues, each with a flow of its own beside the one through them all.
-func crossed(discipline sc.Discipline) *sc.Scenario {
+func crossed() *sc.Scenario {
 	s := scenario(nil, poisson("through", 0.4, sc.Exponential{Mean: 1}, "A", "B", "C", "D"))
 	for _, q := range s.Flows[0].Path {
-		s.Queues = append(s.Queues, sc.Queue{Name: q, Discipline: discipline})
+		s.Queues = append(s.Queues, sc.Queue{Name: q})
 		s.Flows = append(s.Flows, poisson("at "+q, 0.3, sc.Exponential{Mean: 1}, q))
 	}
 	return s
@@ -103,7 +103,7 @@ func BenchmarkRun(b *testing.B) {
 		packets int64
 	}{
 		{"tandem", tandem, 4e6},
-		{"crossed", func() *sc.Scenario { return crossed(sc.FIFO) }, 2e6},
+		{"crossed", crossed, 2e6},
 		{"tiers", func() *sc.Scenario { return threeTiers(0) }, 2e6},
 		{"long-paths", longPaths, 3e5},
 	} {

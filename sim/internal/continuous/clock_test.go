@@ -57,6 +57,7 @@ func TestRescalingChangesNeitherOrderNorLosses(t *testing.T) {
 
 // After 10¹⁰ units of time a float64 steps by 2·10⁻⁶, a thousand of these services.
 func TestTimeStaysExactInLongRuns(t *testing.T) {
+	skipIfShort(t)
 	s := scenario([]sc.Queue{{Name: "Q", Rate: 1e9}}, periodic("f", 1e4, 2, "Q"), periodic("g", 1e4, 1, "Q"))
 	for _, plain := range []bool{false, true} {
 		r := run(t, s, tally.Plan{Warmup: 2e6, Length: 1000, Plain: plain})

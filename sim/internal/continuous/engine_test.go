@@ -4,11 +4,13 @@ import (
 	"context"
 	"errors"
 	"os"
+	"reflect"
 	"runtime"
 	"slices"
 	"strings"
 	"testing"
 
+	"golang.org/x/sync/errgroup"
 	"pgregory.net/rapid"
 
 	"github.com/sojourn/sojourn/results"
@@ -55,6 +57,7 @@ func TestStarvedPacketsAreStranded(t *testing.T) {
 }
 
 func TestRefusals(t *testing.T) {
+	skipIfShort(t)
 	link := []sc.Queue{{Name: "Q"}}
 	bursts := sc.Flow{Name: "f", Path: []string{"Q"}, Interarrival: sc.Discrete{Values: []float64{0, 1e10}, P: []float64{1 - 1e-9, 1e-9}}}
 	wild := sc.Flow{Name: "f", Path: []string{"Q"}, Interarrival: sc.Pareto{Shape: 1.5, Mean: 1}, Length: sc.Constant{Value: 1e-12}}
@@ -87,6 +90,26 @@ func TestRefusals(t *testing.T) {
 	}
 }
 
+func TestRunsShareAnEngine(t *testing.T) {
+	e, plan := engineFor(t, crossed()), tally.Plan{Length: 5000}
+	var group errgroup.Group
+	runs := make([]*tally.Run, 4)
+	for i := range runs {
+		group.Go(func() (err error) {
+			runs[i], err = e.Run(context.Background(), tally.Plan{Length: plan.Length, Plain: i%2 == 0})
+			return err
+		})
+	}
+	if err := group.Wait(); err != nil {
+		t.Fatal(err)
+	}
+	for i, r := range runs {
+		if !reflect.DeepEqual(r, run(t, crossed(), plan)) {
+			t.Errorf("run %d differs from one made alone", i)
+		}
+	}
+}
+
 // A countdown is a context that is cancelled once it has been asked often enough.
 type countdown struct {
 	context.Context
@@ -111,10 +134,11 @@ func TestRunsAskTheirContextOften(t *testing.T) {
 }
 
 func TestMemoryIsFlatInRunLength(t *testing.T) {
+	skipIfShort(t)
 	allocated := func(plan tally.Plan) float64 {
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)
-		run(t, crossed(sc.FIFO), plan)
+		run(t, crossed(), plan)
 		runtime.ReadMemStats(&after)
 		return float64(after.TotalAlloc - before.TotalAlloc)
 	}

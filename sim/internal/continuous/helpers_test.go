@@ -18,6 +18,13 @@ type failer interface {
 	Fatalf(string, ...any)
 }
 
+func skipIfShort(t *testing.T) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("a long run on one goroutine")
+	}
+}
+
 func scenario(queues []sc.Queue, flows ...sc.Flow) *sc.Scenario {
 	return &sc.Scenario{Clock: sc.Continuous, Queues: queues, Flows: flows}
 }

@@ -65,7 +65,7 @@ func TestPortableCodeGivesTheSameBits(t *testing.T) {
 	}
 	play := func() []any {
 		plan := tally.Plan{Length: 20_000, Tail: []float64{1, 20}}
-		return []any{draws(sc.Exponential{Mean: 3}, 100_000), run(t, tandem(), plan), run(t, crossed(sc.FIFO), plan)}
+		return []any{draws(sc.Exponential{Mean: 3}, 100_000), run(t, tandem(), plan), run(t, crossed(), plan)}
 	}
 	vector := play()
 	cpu.X86.HasAVX2 = false
@@ -77,7 +77,7 @@ func TestPortableCodeGivesTheSameBits(t *testing.T) {
 
 // The samples are held against the packets that an observer lists one by one.
 func TestSamplesDescribeTheObservedPackets(t *testing.T) {
-	s, plan := crossed(sc.FIFO), tally.Plan{Warmup: 100, Length: 30_000, Tail: []float64{0, 2.5, 10, 1e6}}
+	s, plan := crossed(), tally.Plan{Warmup: 100, Length: 30_000, Tail: []float64{0, 2.5, 10, 1e6}}
 	s.Queues[3].Propagation = 5
 	seen := map[results.Series][]float64{}
 	born := map[[2]int64]float64{}
@@ -131,6 +131,7 @@ func checkSample(t *testing.T, s tally.Sample, sorted, tail []float64) {
 }
 
 func TestLargeNetworksKeepFewerSeries(t *testing.T) {
+	skipIfShort(t)
 	star := func(flows int) *tally.Run {
 		s := scenario([]sc.Queue{{Name: "A"}, {Name: "B"}})
 		for range flows {
