@@ -122,8 +122,9 @@ func (o Options) check() error {
 
 // A run is trusted from these sizes up.
 const (
-	trustedRelaxations = 20  // relaxation times in each run
-	trustedRareJobs    = 200 // of the jobs that govern a moment, in all runs together
+	trustedRelaxations = 20   // relaxation times in each run
+	ampleRelaxations   = 2500 // in all runs together, for intervals that cover as they should
+	trustedRareJobs    = 200  // of the jobs that govern a moment, in all runs together
 )
 
 // length is long against the network's time scales, within a budget of

@@ -114,6 +114,10 @@ func (e *Ensemble) doubtsOnRuns() (doubts []string) {
 	case e.opts.Length < e.TrustedLength():
 		say("the runs are too short to see enough of the rare long jobs that govern the moments; use --length %.2g or more",
 			float64(e.TrustedLength()))
+	case e.opts.Runs > 1 && float64(e.opts.Length)*float64(e.opts.Runs) < ampleRelaxations*c.relaxation:
+		say("the runs are short against the relaxation time of queue %s, so the intervals of variances may cover "+
+			"only about 90%% of the time; use --length %.2g or more",
+			c.slowest, float64(roundUp(ampleRelaxations*c.relaxation/float64(e.opts.Runs))))
 	}
 	switch c.finiteMoments {
 	case 0, 1:

@@ -17,6 +17,8 @@ import (
 	"github.com/sojourn/sojourn/sim"
 )
 
+const loadUsage = "scale all traffic so that the busiest queue has this load"
+
 // scenarioFlags change a scenario as it is loaded.
 type scenarioFlags struct {
 	load  float64
@@ -25,7 +27,7 @@ type scenarioFlags struct {
 }
 
 func (f *scenarioFlags) add(cmd *cobra.Command) {
-	addFlag(cmd, &f.load, fraction, "load", "LOAD", "scale all traffic so that the busiest queue has this load")
+	addFlag(cmd, &f.load, fraction, "load", "LOAD", loadUsage)
 	cmd.Flags().StringArrayVar(&f.set, "set", nil, "change a `KEY=VALUE` of the scenario, as in queues.Q1.buffer=20; may be repeated")
 	cmd.ValidArgsFunction = func(_ *cobra.Command, args []string, typed string) ([]string, cobra.ShellCompDirective) {
 		names := slices.DeleteFunc(scenarios.Builtins(), func(name string) bool {

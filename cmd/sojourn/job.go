@@ -126,7 +126,7 @@ func (f *jobFlags) check(cmd *cobra.Command) error {
 	case !given("slurm") && (given("dry-run") || given("sbatch")):
 		return errors.New("--dry-run and --sbatch go with --slurm N")
 	}
-	return nil
+	return probe(f.output.report, f.output.dir, f.output.plots.dir)
 }
 
 func mergeCommand(c *console) *cobra.Command {

@@ -12,6 +12,7 @@ import (
 	"os"
 	"os/signal"
 	"runtime/debug"
+	"strings"
 	"syscall"
 	"time"
 
@@ -81,12 +82,13 @@ Exit status: 0 fine, 1 a disagreement, 2 bad input or usage, 130 interrupted.`,
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
+	root.SetUsageTemplate(strings.ReplaceAll(root.UsageTemplate(), ".FlagUsages ", ".FlagUsagesWrapped 100 "))
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
 	})
 	root.AddCommand(
 		compareCommand(c), simulateCommand(c), solveCommand(c), reproduceCommand(c), checkCommand(c), mergeCommand(c),
-		listCommand(c), showCommand(c),
+		listCommand(c), showCommand(c), importCommand(c),
 	)
 	return root
 }

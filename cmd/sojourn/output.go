@@ -3,7 +3,12 @@ package main
 import (
 	"cmp"
 	"context"
+	"errors"
+	"fmt"
 	"io"
+	"os"
+	"path/filepath"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -74,6 +79,30 @@ func (f *outputFlags) add(cmd *cobra.Command, dirUsage string) {
 	cmd.Flags().StringVar(&f.report, "report", "", "write a self-contained page to `FILE.html`")
 	f.plots.add(cmd)
 	addDir(cmd, &f.dir, "out", dirUsage)
+}
+
+// probe finds, before a long run, that its files could not be written.
+func probe(report string, dirs ...string) error {
+	if info, err := os.Stat(report); err == nil && info.IsDir() {
+		return fmt.Errorf("--report %s is a folder; name a file, such as report.html", report)
+	} else if err != nil && report != "" {
+		dirs = append(dirs, filepath.Dir(report))
+	}
+	for _, dir := range slices.DeleteFunc(dirs, func(dir string) bool { return dir == "" }) {
+		// The nearest folder that exists will have to take the new ones.
+		existing := dir
+		for _, err := os.Stat(existing); err != nil && existing != filepath.Dir(existing); _, err = os.Stat(existing) {
+			existing = filepath.Dir(existing)
+		}
+		trial, err := os.MkdirTemp(existing, ".partial-")
+		if err != nil {
+			return fmt.Errorf("cannot write in %s: %w", dir, errors.Unwrap(err))
+		}
+		if err := os.Remove(trial); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // deliver prints a result and writes its files. A failure of one does not cost the others.

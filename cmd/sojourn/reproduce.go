@@ -64,7 +64,7 @@ func chooseStudies(names []string) ([]studies.Study, error) {
 
 func (f *reproduceFlags) run(c *console, cmd *cobra.Command, names []string) error {
 	chosen, err := chooseStudies(names)
-	if err != nil {
+	if err = cmp.Or(err, probe("", f.dir, f.plots.dir)); err != nil {
 		return err
 	}
 	var all results.Collection

@@ -33,7 +33,7 @@ type Claim struct {
 	Margin float64
 	// Sweep is the value of the swept key, if the job has a sweep.
 	Sweep string
-	// Source says where the claim stands, as in "mine.csv:7", for messages.
+	// Source says where the claim stands, as in "mine.csv: line 7", for messages.
 	Source string
 }
 
@@ -142,3 +142,5 @@ func (t *trial) rows() []results.Row {
 func (c *Claim) figure() results.Figure {
 	return results.Figure{Value: c.Value, Low: c.Value - c.Margin, High: c.Value + c.Margin}
 }
+
+func (c *Claim) isBound() bool { return c.Kind == results.UpperBound || c.Kind == results.LowerBound }

@@ -121,13 +121,20 @@ func (t *jsonTable) addItem(item json.RawMessage) error {
 	return t.addObject(object)
 }
 
-func (t *jsonTable) addObject(object map[string]json.RawMessage) error {
+func (t *jsonTable) addObject(given map[string]json.RawMessage) error {
+	object := make(map[string]json.RawMessage, len(given))
+	for key, value := range given {
+		object[textfile.Key(key)] = value
+	}
+	if len(object) < len(given) {
+		return errors.New("two keys differ only in letter case or spacing; remove one")
+	}
 	if len(object) == 0 || t.Header == nil && len(t.Rows) > 0 || len(t.Rows) > maxClaims {
 		return errShape
 	}
 	// A curve's x sorts last, and must come first.
 	keys := slices.Sorted(maps.Keys(object))
-	if i := slices.IndexFunc(keys, func(key string) bool { return textfile.Key(key) == "x" }); i > 0 {
+	if i := slices.Index(keys, "x"); i > 0 {
 		keys[0], keys[i] = keys[i], keys[0]
 	}
 	for _, key := range keys {

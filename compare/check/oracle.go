@@ -70,7 +70,7 @@ func (o *oracle) weigh(c Claim) finding {
 		return finding{}
 	}
 	kind := c.Kind
-	if kind != results.UpperBound && kind != results.LowerBound {
+	if !c.isBound() {
 		kind = results.Exact
 	}
 	var f finding

@@ -61,7 +61,7 @@ func (s *sheet) claim(row textfile.Row) (c Claim, err error) {
 		return otherwise
 	}
 	c = Claim{
-		Source: fmt.Sprintf("%s:%d", s.Name, row.Line), Kind: results.Kind(word(text("kind", ""))), Sweep: text("sweep", ""),
+		Source: fmt.Sprintf("%s: line %d", s.Name, row.Line), Kind: results.Kind(word(text("kind", ""))), Sweep: text("sweep", ""),
 		Key: results.Key{Stat: statOf(cmp.Or(text("stat", ""), string(s.about.Stat))), Series: results.Series{
 			Quantity: results.Quantity(word(cmp.Or(text("quantity", ""), string(s.about.Quantity)))),
 			Flow:     text("flow", s.about.Flow), Queue: text("queue", s.about.Queue), Destination: text("destination", s.about.Destination),

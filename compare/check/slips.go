@@ -168,7 +168,8 @@ func (s slip) fits(group []*trial) bool {
 		if v == results.Disagrees {
 			return false
 		}
-		mends = mends || v == results.Agrees && t.unexplained()
+		// Any slip that loosens a bound would mend it, so that is no evidence.
+		mends = mends || v == results.Agrees && t.unexplained() && !t.isBound()
 	}
 	return mends
 }

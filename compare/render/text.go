@@ -11,8 +11,9 @@ import (
 )
 
 const (
-	pageWidth = 100
-	gap       = 2 // between columns
+	pageWidth  = 100
+	tableWidth = pageWidth - 1 // the rule under the header runs one further
+	gap        = 2             // between columns
 )
 
 type textStyle struct{}
@@ -93,7 +94,7 @@ func (t *Table) narrowed() *Table {
 				widest = i
 			}
 		}
-		if words+figure-gap <= pageWidth || widest < 0 || limits[widest] <= 8 {
+		if words+figure-gap <= tableWidth || widest < 0 || limits[widest] <= 8 {
 			break
 		}
 		limits[widest]--
@@ -113,7 +114,7 @@ func (t *Table) narrowed() *Table {
 func (t *Table) split() []*Table {
 	widths := t.widths()
 	end := len(t.Header) - t.Remarks
-	room := pageWidth + gap
+	room := tableWidth + gap
 	for i, w := range widths {
 		if !t.IsFigure(i) {
 			room -= w + gap

@@ -26,8 +26,10 @@ func (p *Pool) probability(value, stdErr float64, seen int, l Level) results.Fig
 		if limit := p.independent(); !(n > 0 && n < limit) {
 			n = limit
 		}
-	} else if stdErr == 0 {
-		return results.Figure{Value: value, Low: value, High: value}
+	} else if stdErr < 1e-7*min(value, 1-value) {
+		// The runs agree to rounding, so all that is open is what none of them saw.
+		unseen := wilson(0, p.Independent, l.t).High
+		return results.Figure{Value: value, Low: value * (1 - unseen), High: value + (1-value)*unseen}
 	}
 	if rarer := min(value, 1-value); l.cautious && rarer > 0 {
 		n /= min(1+4*l.t*stdErr/rarer, 4)

@@ -1,0 +1,85 @@
+//go:build linux
+
+// Benchmark times the sojourn command beside the baselines and prints the
+// ratios. Run it at the top of the repository while nothing else runs:
+//
+//	go run ./compare/internal/benchmark [-shared ../shared] [-repeat 3] [-only TEXT]
+//
+// It needs a C compiler, and uses ns-3 and SimPy if they are installed.
+package main
+
+import (
+	"flag"
+	"fmt"
+	"log"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+
+	"github.com/sojourn/sojourn/compare/render"
+)
+
+func main() {
+	log.SetFlags(0)
+	b := &bench{}
+	flag.StringVar(&b.shared, "shared", "../shared", "the folder that holds bench/ and data/")
+	flag.IntVar(&b.repeat, "repeat", 3, "times to run each command; the fastest counts")
+	only := flag.String("only", "", "make only the table whose heading holds this text")
+	flag.Parse()
+	if err := b.run(*only); err != nil {
+		log.Fatal(err)
+	}
+}
+
+// A bench runs commands. Its first error makes every later measurement void.
+type bench struct {
+	shared, dir string
+	repeat      int
+	err         error
+
+	unit        float64 // the CPU seconds of the C baseline
+	c, ns3      float64 // packet-hops per CPU second; ns3 is zero if it is not installed
+	otherSpeeds [][]string
+}
+
+func (b *bench) run(only string) (err error) {
+	if b.dir, err = os.MkdirTemp("", "sojourn-benchmark"); err != nil {
+		return err
+	}
+	defer os.RemoveAll(b.dir) //nolint:errcheck // a temporary folder
+	for _, build := range [][]string{
+		{"go", "build", "-o", b.file("sojourn"), "./cmd/sojourn"},
+		{"cc", "-O2", "-o", b.file("tandem"), filepath.Join(b.shared, "bench", "tandem.c")},
+	} {
+		if out, err := exec.Command(build[0], build[1:]...).CombinedOutput(); err != nil {
+			return fmt.Errorf("%s: %w\n%s", strings.Join(build, " "), err, out)
+		}
+	}
+	b.measureBaselines()
+	for _, part := range []struct {
+		heading string
+		table   func() *render.Table
+	}{{"Baselines", b.baselines}, {"Targets", b.targets}, {"Growth", b.growth}} {
+		if !strings.Contains(strings.ToLower(part.heading), strings.ToLower(only)) {
+			continue
+		}
+		page := render.Document{Sections: []render.Section{{Heading: part.heading, Table: part.table()}}}
+		if b.err != nil {
+			return b.err
+		}
+		if err := page.Write(os.Stdout, render.Markdown); err != nil {
+			return err
+		}
+		fmt.Println()
+	}
+	return b.err
+}
+
+func (b *bench) file(name string) string { return filepath.Join(b.dir, name) }
+
+func (b *bench) fail(err error) {
+	if b.err == nil {
+		b.err = err
+	}
+}

@@ -1,0 +1,113 @@
+//go:build linux
+
+package main
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"log"
+	"math"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strconv"
+	"syscall"
+	"time"
+
+	"github.com/sojourn/sojourn/compare/render"
+)
+
+// A cost is what a command took: the least time and the most memory of its repeats.
+type cost struct {
+	cpu, wall, megabytes float64
+}
+
+// measure runs copies of a command at once. The output is left in the file "out".
+func (b *bench) measure(repeat, copies int, words ...string) cost {
+	c := cost{cpu: math.Inf(1), wall: math.Inf(1)}
+	log.Println(words)
+	for range repeat {
+		out, err := os.Create(b.file("out"))
+		if b.fail(err); b.err != nil {
+			break
+		}
+		start := time.Now()
+		commands := make([]*exec.Cmd, copies)
+		complaints := make([]bytes.Buffer, copies)
+		for i := range commands {
+			commands[i] = exec.Command(words[0], words[1:]...)
+			commands[i].Stdout, commands[i].Stderr = out, &complaints[i]
+			b.fail(commands[i].Start())
+		}
+		for i, command := range commands {
+			if err := command.Wait(); err != nil {
+				b.fail(fmt.Errorf("%v: %w\n%s", words, err, &complaints[i]))
+				continue
+			}
+			state := command.ProcessState
+			c.cpu = min(c.cpu, (state.UserTime() + state.SystemTime()).Seconds())
+			c.megabytes = max(c.megabytes, float64(state.SysUsage().(*syscall.Rusage).Maxrss)*1024/1e6)
+		}
+		c.wall = min(c.wall, time.Since(start).Seconds())
+		b.fail(out.Close())
+	}
+	return c
+}
+
+func (b *bench) sojourn(args ...string) cost {
+	return b.measure(b.repeat, 1, append([]string{b.file("sojourn")}, args...)...)
+}
+
+// printed returns the number that a pattern finds in the last command's output.
+func (b *bench) printed(pattern string) float64 {
+	out, err := os.ReadFile(b.file("out"))
+	b.fail(err)
+	found := regexp.MustCompile(pattern).FindSubmatch(out)
+	if found == nil {
+		b.fail(errors.New("the output lacks " + pattern))
+		return 0
+	}
+	x, err := strconv.ParseFloat(string(found[1]), 64)
+	b.fail(err)
+	return x
+}
+
+const (
+	baselineSlots = 1e8
+	hopsPrinted   = `hops (\d+)`
+)
+
+func (b *bench) baseline(copies int) cost {
+	return b.measure(b.repeat, copies, b.file("tandem"), strconv.Itoa(baselineSlots))
+}
+
+func (b *bench) measureBaselines() {
+	b.unit = b.baseline(1).cpu
+	b.c = baselineSlots * b.hopsPerLength("tandem-geom") / b.unit
+	source := func(name string) string { return filepath.Join(b.shared, "bench", name) }
+	for _, clock := range []string{"slotted", "continuous"} {
+		program := b.file("ns3-" + clock)
+		if exec.Command("g++", "-O2", "-DNDEBUG", "-std=c++17", "-o", program, source("ns3_"+clock+".cc"), "-lns3-core").Run() == nil {
+			c := b.measure(b.repeat, 1, program, "10000000", "--SchedulerType=ns3::PriorityQueueScheduler")
+			b.ns3 = b.printed(hopsPrinted) / c.cpu
+			b.otherSpeeds = append(b.otherSpeeds, b.speedRow("ns-3, "+clock, b.ns3))
+		}
+		if exec.Command("/usr/bin/python3", "-c", "import simpy").Run() == nil {
+			c := b.measure(1, 1, "/usr/bin/python3", source("simpy_"+clock+".py"), "300000")
+			b.otherSpeeds = append(b.otherSpeeds, b.speedRow("SimPy, "+clock, b.printed(hopsPrinted)/c.cpu))
+		}
+	}
+}
+
+func (b *bench) speedRow(name string, speed float64) []string {
+	return []string{name, render.Number(speed/1e6, 3), render.Number(speed/b.c, 2)}
+}
+
+func (b *bench) baselines() *render.Table {
+	return &render.Table{
+		Header: []string{"program", "million packet-hops per CPU second", "times C"}, Labels: 1,
+		Rows: append([][]string{b.speedRow(fmt.Sprintf("C (one unit is %.2f s)", b.unit), b.c)}, b.otherSpeeds...),
+	}
+}

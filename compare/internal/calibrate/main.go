@@ -1,0 +1,56 @@
+// Calibrate measures how often the intervals cover the truth and how often the
+// verdicts are wrong, over many seeds of scenarios with exact answers.
+//
+//	go run ./compare/internal/calibrate [-seeds 1000]
+package main
+
+import (
+	"context"
+	"flag"
+	"fmt"
+	"log"
+	"os"
+
+	"github.com/sojourn/sojourn/compare/render"
+)
+
+func main() {
+	seeds := flag.Int("seeds", 1000, "seeds for each line of the coverage table")
+	powerSeeds := flag.Int("power-seeds", 400, "seeds for the test of power, at default settings")
+	flag.Parse()
+	if err := run(context.Background(), *seeds, *powerSeeds); err != nil {
+		log.Fatal(err)
+	}
+}
+
+func run(ctx context.Context, seeds, powerSeeds int) error {
+	table := &render.Table{Labels: 2, Header: []string{
+		"scenario", "load", "length", "mean", "variance", "all means", "all variances", "quantiles", "false alarms",
+	}}
+	for _, e := range experiments {
+		if seeds == 0 {
+			break
+		}
+		c, err := e.calibrate(ctx, seeds)
+		if err != nil {
+			return err
+		}
+		row := []string{
+			e.scenario, e.load, fmt.Sprintf("%.0e", float64(e.length)), c.mean.String(), c.variance.String(),
+			c.means.String(), c.variances.String(), c.quantiles.String(), fmt.Sprintf("%d of %d", c.alarms.hits, seeds),
+		}
+		log.Println(row)
+		table.Rows = append(table.Rows, row)
+	}
+	section := render.Section{Table: table}
+	if powerSeeds > 0 {
+		p, err := measurePower(ctx, powerSeeds, 0, 0.03)
+		if err != nil {
+			return err
+		}
+		section.Paragraphs = []string{fmt.Sprintf(
+			"At default settings, over %d seeds of tandem-geom: a total variance 3%% too high was caught in %v of them, "+
+				"one 3%% too low in %v, and the true solution raised %d false alarms.", powerSeeds, p.high, p.low, p.alarms.hits)}
+	}
+	return (&render.Document{Sections: []render.Section{section}}).Write(os.Stdout, render.Markdown)
+}

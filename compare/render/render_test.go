@@ -1,0 +1,119 @@
+package render
+
+import (
+	"fmt"
+	"math"
+	"strings"
+	"testing"
+
+	"github.com/olekukonko/tablewriter/pkg/twwidth"
+
+	"github.com/sojourn/sojourn/results"
+	"github.com/sojourn/sojourn/scenarios"
+)
+
+func written(t *testing.T, d *Document, f Format) string {
+	t.Helper()
+	var out strings.Builder
+	if err := d.Write(&out, f); err != nil {
+		t.Fatal(err)
+	}
+	return out.String()
+}
+
+func TestLayoutAndEscaping(t *testing.T) {
+	d := &Document{Title: "#1 & co", Sections: []Section{{
+		Table:      &Table{Header: []string{"flow", "p99.9"}, Labels: 1, Rows: [][]string{{"a|b_\x1b", "≤ 2"}, {"[x]<i>", "5%"}}},
+		Paragraphs: []string{"1. not\na list"},
+	}}}
+	for f, want := range map[Format]string{
+		Text: "#1 & co\n\nflow    p99.9\n─────── ──────\na|b_      ≤ 2\n[x]<i>     5%\n\n1. not a list\n",
+		Markdown: `# \#1 &amp; co
+
+| flow           | p99.9 |
+|:---------------|------:|
+| a\|b\_         |   ≤ 2 |
+| \[x\]&lt;i&gt; |    5% |
+
+1\. not a list
+`,
+		LaTeX: `\section*{\#1 \& co}
+
+\noindent\begin{tabular}{lr}
+\hline
+flow & p99.9 \\
+\hline
+a\textbar{}b\_ & $\le$ 2 \\
+{[}x{]}\textless{}i\textgreater{} & 5\% \\
+\hline
+\end{tabular}
+
+1. not a list
+`,
+	} {
+		if got := written(t, d, f); got != want {
+			t.Errorf("format %d:\n%s\nwant:\n%s", f, got, want)
+		}
+	}
+}
+
+func TestWideTableIsCutAndLosesNothing(t *testing.T) {
+	table := &Table{Header: []string{"name"}, Labels: 1, Rows: [][]string{{strings.Repeat("流", 90)}}}
+	for i := range 40 {
+		table.Header, table.Rows[0] = append(table.Header, "h"), append(table.Rows[0], fmt.Sprint("cell", i, "."))
+	}
+	text := written(t, &Document{Sections: []Section{{Table: table}}}, Text)
+	for line := range strings.SplitSeq(text, "\n") {
+		if twwidth.Width(line) > pageWidth {
+			t.Fatalf("too wide: %s", line)
+		}
+	}
+	for _, cell := range table.Rows[0][1:] {
+		if strings.Count(text, cell) != 1 {
+			t.Errorf("%s appears %d times", cell, strings.Count(text, cell))
+		}
+	}
+}
+
+func TestFigures(t *testing.T) {
+	for _, c := range []struct {
+		kind             results.Kind
+		value, low, high float64
+		want             string
+	}{
+		{results.Estimate, 44.3612, 44.04, 44.69, "44.4 ± 0.3"},
+		{results.Estimate, 4.0404, 4.0271, 4.0536, "4.040 ± 0.013"},
+		{results.Estimate, 2.5e-4, 2.4e-4, 2.6e-4, "2.5e-4 ± 4%"},
+		{results.Estimate, 0, 0, 3.1e-7, "< 3.1e-7"},
+		{results.Estimate, 1e-6, 1e-7, 8e-6, "1e-7 to 8e-6"},
+		{results.Estimate, 43, 40, math.Inf(1), "≥ 43"},
+		{results.Exact, 44.3598753, 44.3598752, 44.3598754, "44.3599"},
+		{results.Exact, 44.3598753, 44.35, 44.37, "44.36"},
+		{results.Exact, 1e-30, 0, 2e-27, "< 2e-27"},
+		{results.UpperBound, 2.00001, 0, 0, "≤ 2.001"},
+		{results.LowerBound, 1.99999, 0, 0, "≥ 1.999"},
+		{results.UpperBound, 0.3, 0, 0, "≤ 0.3"},
+	} {
+		row := results.Row{Kind: c.kind, Figure: results.Figure{Value: c.value, Low: c.low, High: c.high}}
+		if got := (unit{Size: 1}).figure(&row); got != c.want {
+			t.Errorf("%+v: got %s", c, got)
+		}
+	}
+}
+
+func TestLargeNetworkShowsTheSlowestAndEveryDisagreement(t *testing.T) {
+	r := &results.Result{Scenario: &scenarios.Scenario{Name: "big", Clock: scenarios.Continuous, Seconds: true, Queues: []scenarios.Queue{{Name: "Q"}}}}
+	for i := range 100 {
+		name := fmt.Sprintf("f%02d", i)
+		r.Scenario.Flows = append(r.Scenario.Flows, scenarios.Flow{Name: name, Path: []string{"Q"}})
+		key := results.Key{Series: results.Series{Quantity: results.Delay, Flow: name}, Stat: results.Mean}
+		r.Rows = append(r.Rows, results.Row{Key: key, Figure: results.Bare(float64(i) / 1000), Method: "m", Kind: results.Exact, Verdict: results.Agrees})
+	}
+	r.Rows[3].Verdict = results.Disagrees
+	text := written(t, Describe(r), Text)
+	for _, want := range []string{"in ms: the 10 slowest of 100 flows", "f99   exact: m    99", "f90", "delay of f03", "To see the rest", "DISAGREES"} {
+		if !strings.Contains(text, want) || strings.Contains(text, "f89") {
+			t.Fatalf("no %q in\n%s", want, text)
+		}
+	}
+}
