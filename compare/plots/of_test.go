@@ -199,6 +199,18 @@ func TestSweepOfNumbers(t *testing.T) {
 	}
 }
 
+func TestSweepOfSeveralFlows(t *testing.T) {
+	charts := chartsOf(t, compare.Job{Scenario: links("a", "b"), Sweep: &results.Sweep{Key: "load", Values: []string{"0.2", "0.4"}}})
+	if got, want := labelsOf(named(t, charts, "sweep-mean-delay")), []string{"a, simulation", "a, exact", "b, simulation", "b, exact"}; !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
+	}
+	// A third of the packets meet the load 0.2, and two thirds 0.4.
+	got, want := named(t, charts, "sweep-mean-delay-all-flows").Curves[0].Points[1].Y, (1/0.8+2/0.6)/3
+	if math.Abs(got/want-1) > 0.05 {
+		t.Errorf("all packets take %v ms, want %v", got, want)
+	}
+}
+
 func TestSweepAxes(t *testing.T) {
 	for _, test := range []struct {
 		values, label   string

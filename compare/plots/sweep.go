@@ -34,6 +34,11 @@ func (x *index) sweepCharts() []Chart {
 		return results.Key{Series: results.Series{Quantity: q, Flow: flow, Queue: queue}, Stat: results.Mean}
 	}
 	charts := []Chart{s.flowsTogether(x.slowest(mostFlows))}
+	if len(x.Scenario.Flows) > 1 {
+		all := s.chart(mean(results.Delay, "", ""))
+		all.Name, all.Title = "sweep-mean-delay-all-flows", "Mean delay end to end of all packets"
+		charts = append(charts, all)
+	}
 	for _, f := range x.slowest(mostSweptFlows) {
 		charts = append(charts, s.chart(mean(results.Delay, f.Name, "")), s.chart(mean(results.Wait, f.Name, "")))
 		if quantiles := x.Settings.Quantiles; len(quantiles) > 0 {

@@ -2,9 +2,7 @@ package report
 
 import (
 	"maps"
-	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/sojourn/sojourn/compare/internal/units"
@@ -178,30 +176,16 @@ func (l *lister) cell(rows []*results.Row, c column) string {
 			continue
 		}
 		l.methods[best.Method] = true
-		f := best.Figure
-		if c.quantity.IsTime() {
-			f = results.Figure{Value: f.Value / l.time.Size, Low: f.Low / l.time.Size, High: f.High / l.time.Size}
+		shown := *best
+		if size := l.time.Size; c.quantity.IsTime() {
+			shown.Figure = results.Figure{Value: shown.Value / size, Low: shown.Low / size, High: shown.High / size}
 		}
-		switch {
-		case kind == results.Estimate && (c.stat == results.Mean || f.High-f.Low > max(f.Value/5, 1)):
-			return render.Interval(f)
-		case kind == results.Approximation:
-			return "≈ " + render.Number(f.Value, 4)
-		case kind == results.UpperBound:
-			return "≤ " + render.Number(roundUp(f.Value), 4)
+		if kind == results.Approximation {
+			return "≈ " + render.Cell(shown)
 		}
-		return render.Number(f.Value, 4)
+		return render.Cell(shown)
 	}
 	return ""
-}
-
-// roundUp keeps a bound true when it is cut to four digits.
-func roundUp(x float64) float64 {
-	rounded, err := strconv.ParseFloat(render.Number(x, 4), 64)
-	if err != nil || rounded >= x*(1-1e-12) {
-		return x
-	}
-	return rounded + math.Pow10(int(math.Floor(math.Log10(x)))-3)
 }
 
 // verdictAt returns the gravest verdict among the rows.

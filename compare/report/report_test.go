@@ -123,7 +123,7 @@ func TestSweepIsDrawnAtItsLastValueAndListedAtAll(t *testing.T) {
 		t.Fatal(err)
 	}
 	// An M/M/1 delay is exponential with the mean 1/(1 − load); its median is ln 2 of that.
-	want := [][]string{{"flow", "load", "mean", "p50"}, {"<b>R&D</b>", "0.4", "1.667", "1.155"}, {"<b>R&D</b>", "0.8", "5", "3.466"}}
+	want := [][]string{{"flow", "load", "mean", "p50"}, {"<b>R&D</b>", "0.4", "1.66667", "1.155"}, {"<b>R&D</b>", "0.8", "5", "3.466"}}
 	if len(flows.Lines) != 8 {
 		t.Fatalf("%d lines for 4 flows at 2 values", len(flows.Lines))
 	}
