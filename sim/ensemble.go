@@ -24,6 +24,7 @@ type Ensemble struct {
 	scales   *scales
 
 	series []results.Series
+	listed []estimate.Pool // by place in series, which spares each run a search
 	pools  map[results.Series]*estimate.Pool
 	paths  map[string][]string // of the flows with two hops or more, if no packet can be lost
 	totals Totals
@@ -63,16 +64,17 @@ func (e *Ensemble) add(r *tally.Run) error {
 			return fmt.Errorf("%d runs of this network need too much memory; ask for at most %d, and make them longer",
 				e.opts.Runs, maxRunSeries/n)
 		}
+		e.listed = make([]estimate.Pool, len(r.Samples))
 		for i := range r.Samples {
 			e.series = append(e.series, r.Samples[i].Series)
-			e.pools[r.Samples[i].Series] = &estimate.Pool{}
+			e.pools[r.Samples[i].Series] = &e.listed[i]
 		}
 	}
 	if !slices.EqualFunc(e.series, r.Samples, func(a results.Series, b tally.Sample) bool { return a == b.Series }) {
 		return errors.New("the stored runs measure different things; they cannot be from one scenario")
 	}
-	for i, series := range e.series {
-		e.pools[series].Add(&r.Samples[i])
+	for i := range e.listed {
+		e.listed[i].Add(&r.Samples[i])
 	}
 	t := &e.totals
 	*t = Totals{

@@ -121,3 +121,18 @@ func showCommand(c *console) *cobra.Command {
 	addChoice(cmd, &f, []string{"yaml", "json"}, "format", "output format")
 	return cmd
 }
+
+func schemaCommand(c *console) *cobra.Command {
+	return &cobra.Command{
+		Use:   "schema",
+		Short: "Print the JSON Schema of scenario files, for editors",
+		Example: `  sojourn schema > scenario.schema.json
+  # then start a scenario with: # yaml-language-server: $schema=scenario.schema.json`,
+		Args:              operands(0, 0),
+		ValidArgsFunction: cobra.NoFileCompletions,
+		RunE: func(*cobra.Command, []string) error {
+			_, err := c.out.Write(scenarios.Schema())
+			return err
+		},
+	}
+}

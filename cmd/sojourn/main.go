@@ -88,7 +88,7 @@ Exit status: 0 fine, 1 a disagreement, 2 bad input or usage, 130 interrupted.`,
 	})
 	root.AddCommand(
 		compareCommand(c), simulateCommand(c), solveCommand(c), reproduceCommand(c), checkCommand(c), mergeCommand(c),
-		listCommand(c), showCommand(c), importCommand(c),
+		listCommand(c), showCommand(c), importCommand(c), schemaCommand(c),
 	)
 	return root
 }
