@@ -22,12 +22,16 @@ type line struct {
 	cells  []*results.Row // by column
 	// verdicts includes those of figures that have no column, and of the whole law.
 	verdicts map[results.Verdict]bool
+	// worst is the larger relative error of an approximation's mean and variance, or NaN.
+	worst float64
 }
 
 func (x *index) columns(v view) (columns []column, header []string) {
 	add := func(name string, c column) { columns, header = append(columns, c), append(header, name) }
 	add("mean", column{v.quantity, results.Mean, 0})
-	add("variance", column{v.quantity, results.Variance, 0})
+	if !v.brief {
+		add("variance", column{v.quantity, results.Variance, 0})
+	}
 	if v.quantity.IsTime() {
 		for _, p := range x.Settings.Quantiles {
 			add("p"+Number(100*p, 12), column{v.quantity, results.Quantile, p})
@@ -78,7 +82,7 @@ func linesAt(rows []*results.Row, columns []column) []*line {
 				return l
 			}
 		}
-		lines = append(lines, &line{r.Method, r.Kind, make([]*results.Row, len(columns)), map[results.Verdict]bool{}})
+		lines = append(lines, &line{r.Method, r.Kind, make([]*results.Row, len(columns)), map[results.Verdict]bool{}, math.NaN()})
 		return lines[len(lines)-1]
 	}
 	for _, r := range rows {
@@ -95,12 +99,23 @@ func linesAt(rows []*results.Row, columns []column) []*line {
 	for _, l := range lines {
 		l.method = l.cells[slices.IndexFunc(l.cells, func(r *results.Row) bool { return r != nil })].Method
 		for _, r := range rows {
-			if r.Quantity == columns[0].quantity && r.Method == l.method && r.Verdict == results.Disagrees {
-				l.verdicts[r.Verdict] = true
+			if r.Quantity == columns[0].quantity && r.Method == l.method {
+				l.heed(r)
 			}
 		}
 	}
 	return lines
+}
+
+// heed takes in a row of the line's method, which may have no column.
+func (l *line) heed(r *results.Row) {
+	switch {
+	case r.Verdict == results.Disagrees:
+		l.verdicts[r.Verdict] = true
+	case r.Verdict != results.Approximate || r.Stat != results.Mean && r.Stat != results.Variance:
+	case math.IsNaN(l.worst) || math.Abs(r.RelativeError) > math.Abs(l.worst):
+		l.worst = r.RelativeError
+	}
 }
 
 var kindOrder = []results.Kind{results.Estimate, results.Exact, results.Approximation, results.UpperBound, results.LowerBound, results.Published}
@@ -185,13 +200,7 @@ func (l *line) verdict() string {
 	case l.verdicts[results.CannotTell]:
 		return "cannot tell"
 	}
-	worst := math.NaN()
-	for _, r := range l.cells[:2] { // the mean and the variance
-		if r != nil && r.Verdict == results.Approximate && (math.IsNaN(worst) || math.Abs(r.RelativeError) > math.Abs(worst)) {
-			worst = r.RelativeError
-		}
-	}
-	return Percent(worst)
+	return Percent(l.worst)
 }
 
 func (t *Table) dropEmptyColumns() {

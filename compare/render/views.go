@@ -42,7 +42,7 @@ func newIndex(r *results.Result) *index {
 	for i := range r.Rows {
 		row := &r.Rows[i]
 		x.at[placeOf(row)] = append(x.at[placeOf(row)], row)
-		if row.Quantity == results.Delay && row.Stat == results.Mean {
+		if row.Quantity == results.Delay && row.Stat == results.Mean && row.Queue == "" {
 			delays = append(delays, row.Value)
 		}
 	}
@@ -57,6 +57,7 @@ type view struct {
 	label    string // the header above the places
 	quantity results.Quantity
 	beside   []results.Quantity // whose means get a column each
+	brief    bool               // leaves out the variance, to make room for long names
 	subjects []subject
 }
 
@@ -77,6 +78,7 @@ func (x *index) views() []view {
 
 	waits := view{heading: "Wait" + in + flowsShown, label: "flow", quantity: results.Wait}
 	delays := view{heading: "Delay end to end" + in + flowsShown, label: "flow", quantity: results.Delay, beside: []results.Quantity{results.Loss}}
+	delays.brief = len(s.Flows) > mostShown
 	visits := 0
 	for _, f := range s.Flows {
 		visits += len(f.Path)
