@@ -122,6 +122,9 @@ func TestFilesAreSmallAndRepeatable(t *testing.T) {
 	}
 	c.Curves = append(c.Curves, long)
 	for format, most := range map[plots.Format]int{plots.SVG: 25e3, plots.PDF: 40e3, plots.PNG: 200e3} {
+		if format == plots.PNG && testing.Short() {
+			continue
+		}
 		file := written(t, c, format)
 		if len(file) > most {
 			t.Errorf("%v takes %d bytes, more than %d", format, len(file), most)
@@ -199,14 +202,18 @@ func TestAnyNumbersCanBeDrawn(t *testing.T) {
 	charts := rapid.Custom(func(t *rapid.T) plots.Chart {
 		return plots.Chart{Title: rapid.String().Draw(t, "title"), X: axis.Draw(t, "x"), Y: axis.Draw(t, "y"), Curves: rapid.SliceOf(curve).Draw(t, "curves")}
 	})
-	for seed := range 200 {
+	seeds := 200
+	if testing.Short() {
+		seeds = 30
+	}
+	for seed := range seeds {
 		c := charts.Example(seed)
 		for _, e := range elements(t, written(t, c, plots.SVG), "path") {
 			if strings.Contains(e.Path, "NaN") || strings.Contains(e.Path, "Inf") {
 				t.Fatalf("seed %d: %+v has the path %s", seed, c, e.Path)
 			}
 		}
-		if seed%70 == 1 {
+		if seed%70 == 35 {
 			written(t, c, plots.PDF)
 			written(t, c, plots.PNG)
 		}
