@@ -77,7 +77,7 @@ func (f *reproduceFlags) run(c *console, cmd *cobra.Command, names []string) err
 			err = f.deliver(c, cmd, outcome, i > 0)
 		}
 		if err != nil {
-			return fmt.Errorf("study %s: %w", s.Name, err)
+			return err
 		}
 		if outcome.Disagrees() {
 			verdict = errDisagreement
