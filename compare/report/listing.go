@@ -103,22 +103,19 @@ func listingsOf(r *results.Result) []*listing {
 
 func newLister(r *results.Result) *lister {
 	l := &lister{Result: r, at: map[place][]*results.Row{}}
-	delays := []float64{}
+	delays := []float64{0}
 	for i := range r.Rows {
 		row := &r.Rows[i]
 		if row.Destination == "" && (row.Flow == "" || row.Queue == "") {
 			p := place{row.Flow, row.Queue, row.Sweep}
 			l.at[p] = append(l.at[p], row)
 		}
-		if row.Quantity == results.Delay && row.Stat == results.Mean {
+		if row.Quantity == results.Delay && row.Stat == results.Mean && row.Queue == "" {
 			delays = append(delays, row.Value)
 		}
 	}
-	typical := 0.0
-	if slices.Sort(delays); len(delays) > 0 {
-		typical = delays[len(delays)/2]
-	}
-	l.time = units.Of(r.Scenario, results.Delay, 10*typical) // the tables keep a unit down to 0.1
+	slices.Sort(delays)
+	l.time = units.Of(r.Scenario, results.Delay, delays[len(delays)/2]) // as in the tables
 	return l
 }
 
