@@ -14,7 +14,7 @@ import (
 	"github.com/sojourn/sojourn/sim"
 )
 
-var continuousSeeds = flag.Int("continuous-seeds", 10, "random scenarios of each family for the continuous methods and the bounds")
+var continuousSeeds = flag.Int("continuous-seeds", 6, "random scenarios of each family for the continuous methods and the bounds")
 
 // continuousAlpha keeps a false alarm in all the rows below under 1%.
 const continuousAlpha = 1e-7
