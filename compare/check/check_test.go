@@ -127,6 +127,7 @@ var sameCurve = []string{
 	"1\t0.750\n2\t0.5\n",
 	"# x P(W>x)\n1 7.50e-01\n2 5e-1\n",
 	"ccdf,x\n75.0%,1\n0.5,2\n",
+	",x,ccdf,remark\n0,1,0.750,a\n1,2,0.5,b\n",
 	`[[1, 0.750], [2, 0.5]]`,
 	`{"x": [1, 2], "ccdf": [0.750, 0.5]}`,
 	`{"rows": [{"stat": "ccdf", "at": 1, "value": 0.750, "low": null}, {"Stat": "CCDF", "at": 2, "value": "0.5"}]}`,

@@ -36,6 +36,9 @@ func (s *sheet) findColumns() error {
 	if len(s.Rows[0].Cells) == 2 && !hasStat && s.Column("quantity", "flow", "queue") < 0 {
 		return s.asCurve()
 	}
+	if _, hasValue := s.columns["value"]; !hasValue && !hasStat && s.pickCurve() {
+		return nil
+	}
 	// A column that is passed over for a slip in its name would change what the rows mean.
 	for _, header := range s.Header {
 		field, near := textfile.Closest(textfile.Key(header), fields)
@@ -45,7 +48,7 @@ func (s *sheet) findColumns() error {
 	}
 	if _, ok := s.columns["value"]; !ok {
 		return errors.New("no column is headed value; give rows under the header quantity,flow,queue,stat,at,value, " +
-			"or a curve of just two columns, such as x,ccdf")
+			"or a curve under a header such as x,ccdf; among several curves, choose one with --stat")
 	}
 	return nil
 }
@@ -66,6 +69,22 @@ func (s *sheet) asCurve() error {
 		s.about.Stat = named
 	}
 	return nil
+}
+
+// pickCurve finds a curve among other columns, such as an index or remarks.
+func (s *sheet) pickCurve() bool {
+	x, asked := s.Column("x", "at", "t", "k", "n"), statOf(string(s.about.Stat))
+	var found []int
+	for i, header := range s.Header {
+		if stat := statOf(header); stat.HasAt() && (asked == "" || asked == stat) {
+			found = append(found, i)
+		}
+	}
+	if x < 0 || len(found) != 1 {
+		return false
+	}
+	s.curve, s.about.Stat, s.columns["at"], s.columns["value"] = true, statOf(s.Header[found[0]]), x, found[0]
+	return true
 }
 
 // statOf reads the name of a statistic, or a formula such as P(W > x).

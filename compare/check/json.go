@@ -16,7 +16,7 @@ const mostFields = 100
 
 func looksLikeJSON(text string) bool {
 	text = strings.TrimSpace(text)
-	return strings.HasPrefix(text, "{") || strings.HasPrefix(text, "[")
+	return strings.HasPrefix(text, "//") || strings.HasPrefix(text, "{") || strings.HasPrefix(text, "[")
 }
 
 // A jsonTable turns JSON into the table that CSV would give. It takes a list of

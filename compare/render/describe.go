@@ -58,7 +58,21 @@ func Verdict(r *results.Result) string {
 	if open > 0 && agree+disagree > 0 {
 		text += fmt.Sprintf(" It cannot tell for %d more; the hint column of --format csv says what would settle each.", open)
 	}
+	if unproven(r) {
+		text += " Not every flow's delay has an exact value; for those, rely on the simulation."
+	}
 	return text
+}
+
+// unproven reports whether some flow's mean delay is not known exactly.
+func unproven(r *results.Result) bool {
+	exact := map[string]bool{}
+	for i := range r.Rows {
+		if row := &r.Rows[i]; row.Quantity == results.Delay && row.Stat == results.Mean && row.Queue == "" && row.Kind == results.Exact {
+			exact[row.Flow] = true
+		}
+	}
+	return slices.ContainsFunc(r.Scenario.Flows, func(f scenarios.Flow) bool { return !exact[f.Name] })
 }
 
 func count(n int, one, many string) string {

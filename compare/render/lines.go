@@ -22,8 +22,7 @@ type line struct {
 	cells  []*results.Row // by column
 	// verdicts includes those of figures that have no column, and of the whole law.
 	verdicts map[results.Verdict]bool
-	// worst is the larger relative error of an approximation's mean and variance, or NaN.
-	worst float64
+	errors   []string // an approximation's, in its mean and its variance
 }
 
 func (x *index) columns(v view) (columns []column, header []string) {
@@ -63,7 +62,7 @@ func (x *index) table(v view) *Table {
 		name := s.name
 		for _, sweep := range sweeps {
 			s.sweep = sweep
-			for _, l := range worthShowing(linesAt(x.at[s.place], columns)) {
+			for _, l := range worthShowing(linesAt(x.at[s.place], columns), x.Settings.Sweep != nil) {
 				labels := []string{name, sweep}[:t.Labels-1]
 				t.Rows = append(t.Rows, slices.Concat(labels, []string{l.label()}, x.cells(l), []string{l.verdict()}))
 				name, sweep = "", ""
@@ -82,7 +81,7 @@ func linesAt(rows []*results.Row, columns []column) []*line {
 				return l
 			}
 		}
-		lines = append(lines, &line{r.Method, r.Kind, make([]*results.Row, len(columns)), map[results.Verdict]bool{}, math.NaN()})
+		lines = append(lines, &line{r.Method, r.Kind, make([]*results.Row, len(columns)), map[results.Verdict]bool{}, nil})
 		return lines[len(lines)-1]
 	}
 	for _, r := range rows {
@@ -112,55 +111,9 @@ func (l *line) heed(r *results.Row) {
 	switch {
 	case r.Verdict == results.Disagrees:
 		l.verdicts[r.Verdict] = true
-	case r.Verdict != results.Approximate || r.Stat != results.Mean && r.Stat != results.Variance:
-	case math.IsNaN(l.worst) || math.Abs(r.RelativeError) > math.Abs(l.worst):
-		l.worst = r.RelativeError
+	case r.Verdict == results.Approximate && (r.Stat == results.Mean || r.Stat == results.Variance) && !math.IsNaN(r.RelativeError):
+		l.errors = append(l.errors, Percent(r.RelativeError))
 	}
-}
-
-var kindOrder = []results.Kind{results.Estimate, results.Exact, results.Approximation, results.UpperBound, results.LowerBound, results.Published}
-
-// worthShowing drops each bound that holds and that another one betters.
-func worthShowing(lines []*line) []*line {
-	slices.SortStableFunc(lines, func(a, b *line) int { return slices.Index(kindOrder, a.kind) - slices.Index(kindOrder, b.kind) })
-	var shown []*line
-	for i, l := range lines {
-		bettered := slices.ContainsFunc(lines[:i], func(earlier *line) bool { return earlier.covers(l) }) ||
-			slices.ContainsFunc(lines[i+1:], func(later *line) bool { return later.covers(l) && !l.covers(later) })
-		if !bettered && !l.bracketsExact(lines) || l.verdicts[results.Disagrees] {
-			shown = append(shown, l)
-		}
-	}
-	return shown
-}
-
-// bracketsExact reports whether l is one of a method's two bounds on what is known exactly anyway.
-func (l *line) bracketsExact(lines []*line) bool {
-	paired := slices.ContainsFunc(lines, func(other *line) bool {
-		return other.method == l.method && other.side()*l.side() < 0
-	})
-	return paired && slices.ContainsFunc(lines, func(exact *line) bool {
-		return exact.kind == results.Exact && slices.EqualFunc(l.cells, exact.cells, func(a, b *results.Row) bool { return a == nil || b != nil })
-	})
-}
-
-// side is 1 for an upper bound, -1 for a lower one, and else 0.
-func (l *line) side() float64 {
-	return map[results.Kind]float64{results.UpperBound: 1, results.LowerBound: -1}[l.kind]
-}
-
-// covers reports whether l is a bound of the same kind that is as tight in every column of other.
-func (l *line) covers(other *line) bool {
-	sign := l.side()
-	if sign == 0 || other.kind != l.kind {
-		return false
-	}
-	for i, theirs := range other.cells {
-		if ours := l.cells[i]; theirs != nil && (ours == nil || sign*(ours.Value-theirs.Value) > 1e-6*math.Abs(theirs.Value)) {
-			return false
-		}
-	}
-	return true
 }
 
 func (l *line) label() string {
@@ -200,7 +153,7 @@ func (l *line) verdict() string {
 	case l.verdicts[results.CannotTell]:
 		return "cannot tell"
 	}
-	return Percent(l.worst)
+	return strings.Join(l.errors, ", ")
 }
 
 func (t *Table) dropEmptyColumns() {

@@ -78,7 +78,9 @@ func (x *index) views() []view {
 
 	waits := view{heading: "Wait" + in + flowsShown, label: "flow", quantity: results.Wait}
 	delays := view{heading: "Delay end to end" + in + flowsShown, label: "flow", quantity: results.Delay, beside: []results.Quantity{results.Loss}}
-	delays.brief = len(s.Flows) > mostShown
+	if delays.brief = len(s.Flows) > mostShown; delays.brief {
+		delays.beside = []results.Quantity{results.Wait, results.Loss} // propagation may dwarf the wait
+	}
 	visits := 0
 	for _, f := range s.Flows {
 		visits += len(f.Path)
@@ -198,15 +200,18 @@ func (x *index) legend() []string {
 	var sentences []string
 	if x.Settings.Runs > 1 {
 		sentences = append(sentences, "± gives a 95% interval.")
+		if x.Count(results.Agrees) > 0 {
+			sentences[0] = "± gives a 95% interval; a verdict uses a wider one, since many figures are tested at once."
+		}
 	}
 	if x.Count(results.Approximate) > 0 {
-		sentences = append(sentences, "An approximation (≈) is shown with the larger error of its mean and variance.")
+		sentences = append(sentences, "An approximation (≈) is shown with the errors of its mean and variance.")
 	}
 	if x.marked[results.Disagrees] {
 		sentences = append(sentences, "A ! marks a figure that the runs contradict.")
 	}
 	if x.marked[results.CannotTell] {
-		sentences = append(sentences, "A ? marks a figure that the runs are too short to confirm.")
+		sentences = append(sentences, "A ? says that the runs are too short to test that figure.")
 	}
 	if x.partial {
 		sentences = append(sentences, fmt.Sprintf("To see the rest, use --format csv or json: all %d rows are there.", len(x.Rows)))
