@@ -35,9 +35,10 @@ func (d *decoder) scenario(root tree.Node) (*Scenario, error) {
 		if f := &s.Flows[i]; f.Trace != nil && f.Trace.File != "" {
 			d.owner = label("flow", f.Name)
 			d.readPackets(root.Get("flows").Items[i].Get("trace").Get("file"), f.Trace)
+			d.countRows(root.Get("flows").Items[i], len(f.Trace.Times))
 		}
 	}
-	s.Seconds = d.hasUnits
+	s.Seconds = d.hasUnits && s.Clock == Continuous
 	if s.Seconds && d.bareLength.Kind != tree.Null {
 		text := d.bareLength.Text
 		d.warnf(d.bareLength, "the length %s has no unit and is taken as bits; write %sB for bytes or %sbit for bits", text, text, text)
@@ -231,6 +232,7 @@ func (d *decoder) countTrace(n tree.Node) CountTrace {
 	}
 	if t.File != "" {
 		d.readCounts(n.Get("file"), &t)
+		d.countRows(n, len(t.Counts))
 	} else {
 		t.Counts, t.Scale = scaleCounts(t.Counts, t.Scale), 0
 	}

@@ -185,6 +185,7 @@ func TestRoundedProbabilities(t *testing.T) {
 func TestWarnings(t *testing.T) {
 	for want, text := range map[string]string{
 		"line 8: the length 1500 has no unit": strings.Replace(continuous, "1500B", "1500", 1),
+		"1 bit long":                          continuous[:strings.Index(continuous, "    length")],
 		"line 10: priority has no effect":     strings.Replace(slotted, "name: g", "name: g\n    priority: 1", 1),
 		`"Q2" has load 1.75 before losses`:    strings.NewReplacer("0.5", "1.5", "name: Genève", "{name: Genève, buffer: 1}").Replace(slotted),
 	} {

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
 
 	"github.com/sojourn/sojourn/scenarios"
 )
@@ -68,6 +69,17 @@ func TestBuiltins(t *testing.T) {
 				}
 			}
 		})
+	}
+}
+
+func TestStationary(t *testing.T) {
+	// A birth-death chain, so neighbouring shares are in the ratio of the rates between them.
+	source := scenarios.Markov{
+		Transitions: [][]float64{{1 - 2e-14, 2e-14, 0}, {1e-14, 0.7 - 1e-14, 0.3}, {0, 0.1, 0.9}},
+		States:      make([]scenarios.IID, 3),
+	}
+	if diff := cmp.Diff([]float64{1.0 / 9, 2.0 / 9, 6.0 / 9}, source.Stationary(), cmpopts.EquateApprox(1e-14, 0)); diff != "" {
+		t.Error(diff)
 	}
 }
 

@@ -1,6 +1,10 @@
 package scenarios
 
-import "gonum.org/v1/gonum/mat"
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
 
 // Markov is a Markov-modulated source. In each slot it draws a batch from the
 // law of its state i, then moves to state j with probability Transitions[i][j].
@@ -25,24 +29,22 @@ func (b Markov) Stationary() []float64 {
 	// The elimination of Grassmann, Taksar and Heyman never subtracts, so it
 	// stays accurate for sources that rarely change state.
 	n := len(b.States)
-	p := mat.NewDense(n, n, nil)
+	p := make([][]float64, n)
 	for i, row := range b.Transitions {
-		p.SetRow(i, row)
+		p[i] = slices.Clone(row)
 	}
 	for k := n - 1; k > 0; k-- {
-		leave := mat.Sum(p.Slice(k, k+1, 0, k))
+		leave := floats.Sum(p[k][:k])
 		for i := range k {
-			p.Set(i, k, p.At(i, k)/leave)
-			for j := range k {
-				p.Set(i, j, p.At(i, j)+p.At(i, k)*p.At(k, j))
-			}
+			p[i][k] /= leave
+			floats.AddScaled(p[i][:k], p[i][k], p[k][:k])
 		}
 	}
 	share, total := make([]float64, n), 1.0
 	share[0] = 1
 	for k := 1; k < n; k++ {
 		for i := range k {
-			share[k] += share[i] * p.At(i, k)
+			share[k] += share[i] * p[i][k]
 		}
 		total += share[k]
 	}

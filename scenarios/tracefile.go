@@ -14,7 +14,7 @@ import (
 	"github.com/sojourn/sojourn/scenarios/textfile"
 )
 
-// maxTraceRows is the most rows in all the distinct traces of a scenario.
+// maxTraceRows is the most rows in the trace files of a scenario, counted once for each flow.
 const maxTraceRows = 100_000_000
 
 // traceFiles holds the traces read so far, so that flows share one copy.
@@ -72,7 +72,7 @@ func (d *decoder) path(n tree.Node) string {
 }
 
 // readTable returns the table in a trace's file.
-func (d *decoder) readTable(path string) (*textfile.Table, error) {
+func readTable(path string) (*textfile.Table, error) {
 	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
 		return nil, textfile.Errorf(path, 0, "this is not an ordinary file")
 	}
@@ -80,14 +80,13 @@ func (d *decoder) readTable(path string) (*textfile.Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	table, err := textfile.ParseTable(path, text)
-	if err != nil {
-		return nil, err
+	return textfile.ParseTable(path, text)
+}
+
+func (d *decoder) countRows(at tree.Node, rows int) {
+	if d.traces.rows += rows; d.traces.rows > maxTraceRows {
+		d.failf(at, "the traces have more than the limit of %d rows in all", maxTraceRows)
 	}
-	if d.traces.rows += len(table.Rows); d.traces.rows > maxTraceRows {
-		return nil, fmt.Errorf("the traces have more than the limit of %d rows in all", maxTraceRows)
-	}
-	return table, nil
 }
 
 func (d *decoder) failTrace(at tree.Node, err error) {
@@ -101,7 +100,7 @@ func (d *decoder) readCounts(at tree.Node, t *CountTrace) {
 	if t.Counts = d.traces.counts[t.key()]; len(t.Counts) > 0 || d.err != nil {
 		return
 	}
-	table, err := d.readTable(t.File)
+	table, err := readTable(t.File)
 	if err == nil {
 		t.Counts, err = countsIn(table)
 	}
@@ -118,7 +117,7 @@ func (d *decoder) readPackets(at tree.Node, t *PacketTrace) {
 		*t = known
 		return
 	}
-	table, err := d.readTable(t.File)
+	table, err := readTable(t.File)
 	if err == nil {
 		err = t.fill(table, d.hasUnits)
 	}

@@ -245,5 +245,10 @@ func (s *Scenario) doubts() []*fault {
 		!slices.ContainsFunc(s.Queues, func(q Queue) bool { return q.Discipline == Priority }) {
 		doubts = append(doubts, faultf("priority", "priority has no effect, as no queue has \"discipline: priority\"").at("flows", i, ""))
 	}
+	if i := slices.IndexFunc(s.Flows, func(f Flow) bool { return f.Interarrival != nil && f.Length == nil }); i >= 0 && s.Seconds &&
+		slices.ContainsFunc(s.Routes()[i], func(q int) bool { return s.Queues[q].Service == nil }) {
+		doubts = append(doubts, faultf("name", "it has no length, so its packets are 1 bit long; add, say, length: {dist: constant, value: 1500B}").
+			at("flows", i, label("flow", s.Flows[i].Name)))
+	}
 	return doubts
 }
