@@ -107,6 +107,7 @@ func TestErrorsNameLineAndCause(t *testing.T) {
 		{continuous, "interarrival: {dist: exponential, mean: 2ms}", "batch: {" + poisson + "}", 7, "for the slotted clock"},
 		{"{\n\"queues\": [],\n\"flows\": [}", "", "", 3, "not valid JSON"},
 		{"{\n\"flows\": [],\n\"queues\": []}", "", "", 3, "empty"},
+		{"// mine\n{\n\"queues\": []}", "", "", 1, "not valid JSON"},
 		{"# nothing\n", "", "", 0, "empty"},
 		{"1,2\n3,4\n", "", "", 1, "not a scenario"},
 		{"<graphml/>", "", "", 0, "sojourn import"},

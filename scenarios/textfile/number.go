@@ -21,6 +21,9 @@ const (
 	DecimalComma
 )
 
+// maxDigits leaves room for the exact decimal form of any float64.
+const maxDigits = 2000
+
 var (
 	plainNumber = regexp.MustCompile(`^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$`)
 	// grouped matches digits in threes. Its group is the separator.
@@ -50,6 +53,9 @@ func parseDigits(digits string) (float64, error) {
 // [strconv.ParseFloat] reads, keeping every digit given: "1.234,50" is
 // "1234.50", and "2.5%" is "2.5e-2".
 func (n Notation) NumberText(text string) (string, error) {
+	if len(text) > maxDigits {
+		return "", fmt.Errorf("%s is too long for a number", Quote(text))
+	}
 	if n != DecimalComma && isSimple(text) {
 		return text, nil
 	}

@@ -15,7 +15,7 @@ var numeric = regexp.MustCompile(`^[-+\x{2212}]?[.,]?\d[\d.,'\x{a0}\x{202f}\x{20
 
 // isNumeric reports whether a cell looks like a number or a quantity.
 func isNumeric(cell string) bool {
-	return numeric.MatchString(cell) && !strings.HasSuffix(cell, ",")
+	return len(cell) <= maxDigits && numeric.MatchString(cell) && !strings.HasSuffix(cell, ",")
 }
 
 // findSeparator lets each of the first lines vote for the separator that

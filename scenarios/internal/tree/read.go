@@ -20,7 +20,7 @@ const (
 	maxDepth  = 64
 )
 
-var jsonStart = regexp.MustCompile(`^\s*\{\s*("|//)`)
+var jsonStart = regexp.MustCompile(`^\s*(\{\s*"|\{?\s*/[/*])`)
 
 // Read parses a YAML or JSON document and folds its keys with [textfile.Key].
 func Read(name, text string) (Node, error) {
