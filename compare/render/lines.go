@@ -64,8 +64,9 @@ func (x *index) table(v view) *Table {
 			s.sweep = sweep
 			for _, l := range worthShowing(linesAt(x.at[s.place], columns), x.Settings.Sweep != nil) {
 				labels := []string{name, sweep}[:t.Labels-1]
-				t.Rows = append(t.Rows, slices.Concat(labels, []string{l.label()}, x.cells(l), []string{l.verdict()}))
+				t.Rows = append(t.Rows, slices.Concat(labels, []string{l.label()}, x.cells(l, v.brief), []string{l.verdict()}))
 				name, sweep = "", ""
+				x.marked[results.Approximate] = x.marked[results.Approximate] || l.errors != nil
 			}
 		}
 	}
@@ -126,13 +127,16 @@ func (l *line) label() string {
 	return l.method
 }
 
-func (x *index) cells(l *line) []string {
+func (x *index) cells(l *line, brief bool) []string {
 	cells := make([]string, len(l.cells))
 	for i, r := range l.cells {
 		if r == nil {
 			continue
 		}
 		cells[i] = x.unit.figure(r)
+		if brief && r.Kind == results.Estimate && r.Stat == results.Mean && r.Value > 0 {
+			cells[i] = Number(x.unit.scaled(r).Value, 4)
+		}
 		// A mark would only repeat a verdict that holds for the whole line.
 		if r.Verdict == results.Disagrees || r.Verdict == results.CannotTell && len(l.verdicts) > 1 {
 			cells[i] += map[results.Verdict]string{results.Disagrees: "!", results.CannotTell: "?"}[r.Verdict]

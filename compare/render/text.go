@@ -79,25 +79,19 @@ func (t *Table) widths() []int {
 	return widths
 }
 
-// narrowed folds the widest columns of words until they leave room for the widest figure.
+// narrowed folds the widest columns of words: a little if that keeps the table
+// in one piece, and else until they leave room for the widest figure.
 func (t *Table) narrowed() *Table {
 	widths := t.widths()
-	limits := slices.Clone(widths)
-	for {
-		words, figure, widest := 0, 0, -1
-		for i, w := range limits {
-			if t.IsFigure(i) {
-				figure = max(figure, w+gap)
-				continue
-			}
-			if words += w + gap; widest < 0 || w > limits[widest] {
-				widest = i
-			}
+	all, widest := 0, 0
+	for i, w := range widths {
+		if t.IsFigure(i) {
+			all, widest = all+w+gap, max(widest, w+gap)
 		}
-		if words+figure-gap <= tableWidth || widest < 0 || limits[widest] <= 8 {
-			break
-		}
-		limits[widest]--
+	}
+	limits, fits := t.squeeze(widths, all, 18)
+	if !fits {
+		limits, _ = t.squeeze(widths, widest, 8)
 	}
 	c := t.mapped(func(cell string) string { return cell })
 	for _, row := range append([][]string{c.Header}, c.Rows...) {
@@ -108,6 +102,26 @@ func (t *Table) narrowed() *Table {
 		}
 	}
 	return c
+}
+
+// squeeze takes from the widest column of words, down to least, until there is room for figures this wide.
+func (t *Table) squeeze(widths []int, figures, least int) (limits []int, fits bool) {
+	limits = slices.Clone(widths)
+	for {
+		total, widest := figures-gap, -1
+		for i, w := range limits {
+			if t.IsFigure(i) {
+				continue
+			}
+			if total += w + gap; widest < 0 || w > limits[widest] {
+				widest = i
+			}
+		}
+		if total <= tableWidth || widest < 0 || limits[widest] <= least {
+			return limits, total <= tableWidth
+		}
+		limits[widest]--
+	}
 }
 
 // split deals the figures out to as many tables as it takes to fit the page.

@@ -33,7 +33,7 @@ type index struct {
 	unit unit
 
 	partial bool                     // some flows or queues are left out
-	marked  map[results.Verdict]bool // some cell has the verdict's mark
+	marked  map[results.Verdict]bool // some cell has the verdict's mark, or some line its errors
 }
 
 func newIndex(r *results.Result) *index {
@@ -57,7 +57,7 @@ type view struct {
 	label    string // the header above the places
 	quantity results.Quantity
 	beside   []results.Quantity // whose means get a column each
-	brief    bool               // leaves out the variance, to make room for long names
+	brief    bool               // leaves out the variance and the intervals of means, to make room for long names
 	subjects []subject
 }
 
@@ -204,7 +204,7 @@ func (x *index) legend() []string {
 			sentences[0] = "± gives a 95% interval; a verdict uses a wider one, since many figures are tested at once."
 		}
 	}
-	if x.Count(results.Approximate) > 0 {
+	if x.marked[results.Approximate] {
 		sentences = append(sentences, "An approximation (≈) is shown with the errors of its mean and variance.")
 	}
 	if x.marked[results.Disagrees] {
