@@ -20,6 +20,7 @@ var continuousMethods = slices.Concat(
 		links.Utilization,
 		station.MD1,
 		station.GIM1,
+		station.MM1K,
 		chen.MM1,
 		station.MG1,
 		station.GIGI1,

@@ -98,7 +98,7 @@ func (n *Network) stations(accept func(*Station) error) (found []*Station, left 
 		}
 		s, err := n.station(q)
 		if err == nil {
-			n.addViews(s, detailed)
+			n.AddViews(s, detailed)
 			err = accept(s)
 		}
 		if err != nil {
@@ -153,7 +153,8 @@ func (n *Network) station(q int) (*Station, error) {
 	return s, nil
 }
 
-func (n *Network) addViews(s *Station, detailed bool) {
+// AddViews lists the sets of packets at s. Those of each flow at the queue are a detail.
+func (n *Network) AddViews(s *Station, detailed bool) {
 	queue := &n.Queues[s.Queue]
 	s.Views = []View{{Queue: queue.Name, Rate: s.Rate, Service: s.Service}}
 	alone := 0

@@ -149,3 +149,23 @@ func TestExponentialThenConstantServer(t *testing.T) {
 	line.Queues[0] = scenarios.Queue{Name: "q1", Service: scenarios.Exponential{Mean: 1}}
 	solved.Near(t, "mean delay", solved.Solve(t, line).From("mg1", results.Exact, solved.Delay("f", "")).Mean(), 8, 1e-12)
 }
+
+func TestMM1K(t *testing.T) {
+	buffered := func(load float64, size int) solved.Solution {
+		s := solved.Line(solved.Poisson(load), scenarios.Exponential{Mean: 1}, 1)
+		s.Queues[0].Buffer = size
+		return solved.Solve(t, s)
+	}
+	// At load 2 the queue holds 0, 1 or 2 packets in the ratio 1 : 2 : 4.
+	s := buffered(2, 2)
+	solved.Near(t, "loss", s.From("mm1k", results.Exact, results.Series{Quantity: results.Loss, Flow: "f"}).Mean(), 4.0/7, 1e-14)
+	solved.Near(t, "occupancy", s.From("mm1k", results.Exact, occupancy).Mean(), 10.0/7, 1e-14)
+	solved.Near(t, "tail of the wait", s.From("mm1k", results.Exact, wait).CCDF(3), 2.0/3*math.Exp(-3), 1e-13)
+	solved.Near(t, "variance of the wait", s.From("mm1k", results.Exact, wait).Variance(), 8.0/9, 1e-13)
+	solved.Near(t, "tail of the delay", s.From("mm1k", results.Exact, delay).CCDF(3), (1+2.0/3*3)*math.Exp(-3), 1e-13)
+
+	// A buffer that is never reached leaves M/M/1.
+	law := buffered(0.9, 5000).From("mm1k", results.Exact, delay)
+	solved.Near(t, "far tail", law.CCDF(1000), math.Exp(-100), 1e-10)
+	solved.Near(t, "quantile", law.At(results.Quantile, 0.99), 10*math.Log(100), 1e-10)
+}
