@@ -108,3 +108,23 @@ func TestReducedTreeHasTheSameOccupancy(t *testing.T) {
 		t.Error("a line with cross traffic is reduced as a tree")
 	}
 }
+
+// A source that all but never switches gives the mixture of two steady states.
+func TestSlowSourceMixesTwoQueues(t *testing.T) {
+	network := line(scenarios.OnOff{MeanOn: 3e11, MeanOff: 1e11, Batch: scenarios.Poisson{Mean: 0.5}}, scenarios.Poisson{Mean: 0.3})
+	mean := func(load float64) float64 { return load + load*load/(2*(1-load)) }
+	holds(t, solve(t, network), "single-queue", occupancy("", "Q1"), results.Mean, 0.75*mean(0.8)+0.25*mean(0.3), 9)
+}
+
+// With two packets in each on slot the backlog is a correlated walk, whose mean is known.
+func TestOnOffRangesHoldAtExtremes(t *testing.T) {
+	for _, on := range []float64{1, 4, 1024, 1 << 20, 1 << 30} {
+		for _, off := range []float64{16 * on, 1.25 * on, 1.0001 * on} {
+			s := solve(t, line(scenarios.OnOff{MeanOn: on, MeanOff: off, Batch: scenarios.Bernoulli{P: 1, Size: 2}}, nil))
+			want := on / (on + off) * (2 + (2*on*off-on-off)/(off-on))
+			if row := s.from("single-queue", results.Exact, occupancy("", "Q1")).row(results.Mean, 0); !(row.Low <= want && want <= row.High) {
+				t.Errorf("on %v, off %v: %v does not hold %v", on, off, row.Figure, want)
+			}
+		}
+	}
+}

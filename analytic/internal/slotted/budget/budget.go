@@ -1,5 +1,5 @@
 // Package budget bounds the memory and the work of a method. Work is counted,
-// not timed, so that the same problem gets the same rows on any machine.
+// not timed, so that what fits does not depend on the speed of the machine.
 package budget
 
 import (

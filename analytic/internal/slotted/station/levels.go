@@ -26,15 +26,18 @@ type ladder struct {
 	visits  []float64 // (I − enter₀)⁻¹: visits to this level before the one below
 	descend []float64 // the phase in which the level below is first reached
 	width   int       // the matrices in enter
+	// rare is the least share of a row that matters. Where the phase seldom
+	// moves, the small entries decide how long it stays, and need all their digits.
+	rare float64
 }
 
 func newLadder(b *budget.Budget, s *traffic.Source, ceiling int) (*ladder, error) {
 	m, width := s.Phases(), max(min(s.Largest(), ceiling), 1)
-	if err := b.Spend(budget.Kept / 10 * float64(width) * float64(m*m)); err != nil {
+	if err := b.Spend((budget.Kept/10*float64(width) + 4*float64(m)) * float64(m*m)); err != nil {
 		return nil, err
 	}
 	l := &ladder{
-		budget: b, m: m, width: width, quiet: make([]float64, m),
+		budget: b, m: m, width: width, rare: 1 / s.Memory(), quiet: make([]float64, m),
 		arrive: make([]float64, (width+1)*m*m), enter: make([]float64, width*m*m),
 	}
 	for i, batch := range s.Batch {
@@ -88,8 +91,9 @@ func (l *ladder) lower(eager bool) (change float64, err error) {
 		vec.Flush(next)
 		old := l.matrix(l.enter, g)
 		for row := 0; row < len(next); row += l.m {
-			if sum := floats.Sum(next[row:][:l.m]); sum > 0 {
-				change = max(change, floats.Distance(old[row:][:l.m], next[row:][:l.m], 1)/sum)
+			least := max(l.rare*floats.Sum(next[row:][:l.m]), vec.Tiny)
+			for i := row; i < row+l.m; i++ {
+				change = max(change, math.Abs(next[i]-old[i])/(next[i]+least))
 			}
 		}
 		copy(old, next)
@@ -99,7 +103,7 @@ func (l *ladder) lower(eager bool) (change float64, err error) {
 
 func (l *ladder) stepWork() float64 {
 	m := float64(l.m)
-	return 4*budget.Call + float64(l.width+3)*m*(m*(m+3*budget.Scalar)+30*budget.Scalar)
+	return 4*budget.Call + float64(l.width+3)*m*(m*(m+6*budget.Scalar)+30*budget.Scalar)
 }
 
 // settled is the change below which one more level makes no difference but rounding.

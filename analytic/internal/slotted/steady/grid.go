@@ -106,7 +106,8 @@ func (g *grid) sweeps() (steps float64, twoLevel bool) {
 	for _, a := range g.axes {
 		memory = max(memory, a.Memory)
 	}
-	helped := g.colours(g.reach()) + folds*math.Sqrt(4+memory)
+	// The hats keep the phases apart, so a long memory costs no more than a middling one.
+	helped := g.colours(g.reach()) + folds*math.Sqrt(4+min(memory, 30))
 	if helped < plain/1.2 {
 		return helped, true
 	}
