@@ -58,7 +58,7 @@ func Verdict(r *results.Result) string {
 	if open > 0 && agree+disagree > 0 {
 		text += fmt.Sprintf(" It cannot tell for %d more; the hint column of --format csv says what would settle each.", open)
 	}
-	if unproven(r) {
+	if r.Scenario != nil && unproven(r) {
 		text += " Not every flow's delay has an exact value; for those, rely on the simulation."
 	}
 	return text
