@@ -12,7 +12,7 @@ import (
 )
 
 func TestKleinrock(t *testing.T) {
-	o := reproduce(t, "kleinrock", Options{Sim: sim.Options{Length: 40_000, Tail: []float64{1, 10}}, Charts: true})
+	o := reproduce(t, "kleinrock", Options{Sim: sim.Options{Length: 40_000, Tail: []float64{1, 10}}, MaxStates: 1, Charts: true})
 	const flow = "through"
 	a := answerOf(t, o, "kleinrock-tandem").at("0.3")
 	near(t, a.by(akia, above(delay(flow), 10)), 0.0173179920350, 1e-9)
@@ -101,7 +101,7 @@ func TestInternet(t *testing.T) {
 }
 
 func TestBounds(t *testing.T) {
-	o := reproduce(t, "bounds", Options{Sim: sim.Options{Length: 40_000, Tail: []float64{0.5, 2, 10, 50}}, Charts: true})
+	o := reproduce(t, "bounds", Options{Sim: sim.Options{Length: 40_000, Tail: []float64{0.5, 2, 10, 50}}, MaxStates: 1, Charts: true})
 	for x, want := range map[float64]float64{0.5: 0.843168781451, 2: 0.616399533563, 10: 0.117596979570, 50: 2.96409992386e-5} {
 		key := above(wait(lineFlow, ""), x)
 		for _, a := range []answer{answerOf(t, o, "md1"), answerOf(t, o, "constant-line")} {
@@ -115,7 +115,7 @@ func TestBounds(t *testing.T) {
 	near(t, answerOf(t, o, "order-m-uniform-reversed").simulated(mean(delay(lineFlow))), 11.71, 0.04)
 	says(t, o, `above the conjectured bound at 4 of these 4 points`,
 		`3 then 2 3.3333, 4.3333 3.3333, 4.3333 4 4.3333 fluid bound is broken 2 then 3 3.3333, 4 3.3333, 4 4 5 both hold`,
-		`M/M 22.2857 [^a-z]+ not seen`, `M/constant 8.7 (\S+ ± \S+ ){2}0 not seen`, `so Theorem 4, that order never matters, is false`)
+		`M/M 22.2857 [^a-z]+ not seen`, `M/constant 8.7 (\S+ ± \S+ ){2}0.000 ± 0.000 not seen`, `so Theorem 4, that order never matters, is false`)
 	draws(t, o, map[string]int{"mm1": 7, "md1": 7, "figure-1": 8, "order": 2})
 }
 

@@ -17,7 +17,7 @@ func ExampleStudy_Run() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	outcome, err := study.Run(context.Background(), studies.Options{Sim: sim.Options{Length: 1000}, MaxStates: 1000})
+	outcome, err := study.Run(context.Background(), studies.Options{Sim: sim.Options{Length: 1000}, MaxStates: 100})
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -50,11 +50,9 @@ func size(f results.Figure) results.Figure {
 
 // addGain adds a flow's Δ as a row.
 func (a answer) addGain(flow string, kept, redrawn phase.Law) {
-	if len(a.law(delay(flow), results.Simulation)) == 0 {
-		return
+	for _, simulated := range a.law(delay(flow), results.Simulation) {
+		a.add(keyOf(flow, likelihoodGainStat), results.Simulation, results.Estimate, results.Bare(likelihoodGain(simulated, kept, redrawn)))
 	}
-	gain := likelihoodGain(a.law(delay(flow), results.Simulation)[0], kept, redrawn)
-	a.add(keyOf(flow, likelihoodGainStat), results.Simulation, results.Estimate, results.Bare(gain))
 }
 
 func (a answer) gain(flow string) results.Figure {

@@ -63,6 +63,11 @@ func orderEffect(given, reverse answer) (difference results.Figure, matters bool
 	return pairedDifference(given.watched, reverse.watched, 0.95), strict.Low > 0 || strict.High < 0
 }
 
+// plusMinus writes a difference, whose interval may well hold zero, to the same decimals on every line.
+func plusMinus(f results.Figure) string {
+	return fixed(f.Value, 3) + either(f.HasRange(), " ± "+fixed(f.High-f.Value, 3), "")
+}
+
 func orderTable(cases []orderCase, answers []answer, header ...string) *render.Table {
 	t := newTable(1, 1, append(header, "difference", "order matters")...)
 	key := mean(delay(lineFlow))
@@ -71,7 +76,7 @@ func orderTable(cases []orderCase, answers []answer, header ...string) *render.T
 		difference, matters := orderEffect(given, reverse)
 		given.add(results.Key{Series: key.Series, Stat: orderEffectStat}, results.Simulation, results.Estimate, difference)
 		exact := given.exact(key)
-		addRow(t, c.label, either(known(exact.Value), cell(exact), ""), cell(given.simulated(key)), cell(reverse.simulated(key)), interval(difference),
+		addRow(t, c.label, either(known(exact.Value), cell(exact), ""), cell(given.simulated(key)), cell(reverse.simulated(key)), plusMinus(difference),
 			either(difference.HasRange(), either(matters, "yes", "not seen"), "cannot tell"))
 	}
 	return t

@@ -42,7 +42,7 @@ func TestTandem(t *testing.T) {
 }
 
 func TestFTG(t *testing.T) {
-	o := reproduce(t, "ftg", Options{Sim: sim.Options{Length: 20_000}, MaxStates: 20_000, Charts: true})
+	o := reproduce(t, "ftg", Options{Sim: sim.Options{Length: 20_000}, MaxStates: 10_000, Charts: true})
 	key, ftg := mean(delay("")), answerOf(t, o, "ftg-tandem")
 	for load, want := range map[string]float64{"0.5": 2.652, "0.8": 5.22714286, "0.9": 9.84797203} {
 		near(t, ftg.at(load).exact(key), want, 1e-8)

@@ -83,7 +83,7 @@ func (s Study) Run(ctx context.Context, opts Options) (*Outcome, error) {
 	}
 	work := &session{opts: opts, Outcome: &Outcome{Name: s.Name, Document: &render.Document{Title: s.Summary}}}
 	if err := s.run(ctx, work); err != nil {
-		return nil, fmt.Errorf("study %s: %w", s.Name, err)
+		return nil, err
 	}
 	work.conclude()
 	return work.Outcome, nil

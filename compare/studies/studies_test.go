@@ -76,8 +76,8 @@ func TestOptionsReachEveryNetwork(t *testing.T) {
 }
 
 func TestWorkersAndEnginesChangeNothing(t *testing.T) {
-	one := reproduce(t, "bounds", Options{Sim: sim.Options{Length: 200, Workers: 1}})
-	other := reproduce(t, "bounds", Options{Sim: sim.Options{Length: 200, Workers: 3, Engine: sim.Plain}})
+	one := reproduce(t, "bounds", Options{Sim: sim.Options{Length: 200, Workers: 1}, MaxStates: 1})
+	other := reproduce(t, "bounds", Options{Sim: sim.Options{Length: 200, Workers: 3, Engine: sim.Plain}, MaxStates: 1})
 	if a, b := written(t, one, render.Text), written(t, other, render.Text); a != b {
 		t.Errorf("one worker gives\n%s\nand three on the plain engine\n%s", a, b)
 	}
