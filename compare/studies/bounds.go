@@ -39,7 +39,7 @@ func runBounds(ctx context.Context, s *session) error {
 		return err
 	}
 	s.section("", nil, paragraph(
-		`Jiang, "Network Calculus and Queueing Theory: Two Sides of One Coin."`,
+		"Source: Jiang, Network Calculus and Queueing Theory: Two Sides of One Coin.",
 		"Times are in the paper's units, and each bound has its best θ at every point.", legend(answers[0])))
 	s.boundsOnWait("M/M/1", answers[0])
 	s.boundsOnWait("M/D/1", answers[1])

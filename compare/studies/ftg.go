@@ -43,7 +43,7 @@ func runFTG(ctx context.Context, s *session) error {
 	ftg, ntg, fifo := answers[0], answers[1], answers[2]
 
 	s.section("", nil, paragraph(
-		`Neely, "Exact Queueing Analysis of Discrete-Time Tandems with Arbitrary Arrival Processes."`,
+		"Source: Neely, Exact Queueing Analysis of Discrete-Time Tandems with Arbitrary Arrival Processes.",
 		fmt.Sprintf("A line of %d slotted queues has the same load at each. Poisson packets enter at every queue, "+
 			"and are as likely to leave there as after any later one.", len(line.Queues)),
 		"Furthest-to-Go (FTG) serves first the packet with the most hops left, and Nearest-to-Go (NTG) the one with the fewest.",

@@ -149,7 +149,7 @@ func networkTable(a answer, fits []flowFit) *render.Table {
 		key := keyOf("", p.stat)
 		a.publish(key, "paper-"+p.method, p.printed)
 		write := func(x float64) string {
-			return either(p.stat == winsStat || p.stat == betterFitStat, percent(x, 3), number(x, 3))
+			return either(p.stat == winsStat || p.stat == betterFitStat, fixed(100*x, 1)+"%", number(x, 3))
 		}
 		addRow(t, p.what, write(p.printed), write(a.by(p.method, key).Value))
 	}

@@ -8,7 +8,7 @@ import (
 	"github.com/sojourn/sojourn/results"
 )
 
-const chenPaper = `Chen, "End-to-End Delay Approximation in Packet-Switched Networks."`
+const chenPaper = "Source: Chen, End-to-End Delay Approximation in Packet-Switched Networks."
 
 // Chen's two approximations: under AKIA a packet keeps its length, and under KIA it is drawn again.
 const (

@@ -64,7 +64,7 @@ func runTandem(ctx context.Context, s *session) error {
 		return err
 	}
 	s.section("", nil, paragraph(
-		`Gangadhar and Kadambi, "Delay Distributions in Discrete Time Multiclass Tandem Communication Network Models."`,
+		"Source: Gangadhar and Kadambi, Delay Distributions in Discrete Time Multiclass Tandem Communication Network Models.",
 		sentence("Class 0 crosses two slotted queues and meets cross traffic at each, at load %s.", number(networks[0].Loads()[0], 3)),
 		"The paper's delay is our wait: it leaves out service.", legend(answers[0]),
 		"The verdict is that of our simulation on the exact value."))

@@ -56,12 +56,12 @@ func runTree(ctx context.Context, s *session) error {
 	}
 
 	s.section("", nil, paragraph(
-		`Neely, Rohrs and Modiano, "Equivalent Models for Queueing Analysis of Deterministic Service Time Tree Networks."`,
+		"Source: Neely, Rohrs and Modiano, Equivalent Models for Queueing Analysis of Deterministic Service Time Tree Networks.",
 		sentence("Packets enter at each of the five slotted queues of the tree a→c, b→c, c→e, d→e. The head, e, has load %s.",
 			number(trees[0].Loads()[len(trees[0].Queues)-1], 3)),
 		"By Theorem 4 its occupancy has the same law in the two-stage model, which leaves out a and b.",
 		"By Theorem 6 it is stochastically less than with the head alone, fed by all inputs.",
-		"The paper prints no figures.", legend(answers[0])))
+		"The three are fed the same arrivals. The paper prints no figures.", legend(answers[0])))
 	for i, c := range treeCases {
 		s.reducedModels(c, answers[3*i], answers[3*i+1], answers[3*i+2])
 	}

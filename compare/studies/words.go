@@ -135,7 +135,7 @@ func describeRuns(a answer) string {
 
 // legend says how the figures of a study were simulated.
 func legend(a answer) string {
-	return "Simulation: " + describeRuns(a) + either(a.Settings.Runs > 1, "; ± gives a 95% interval.", ".")
+	return "Simulation: " + describeRuns(a) + either(a.Settings.Runs > 1, ", with 95% intervals.", ".")
 }
 
 func newTable(labels, remarks int, header ...string) *render.Table {
