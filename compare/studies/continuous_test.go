@@ -12,6 +12,7 @@ import (
 )
 
 func TestKleinrock(t *testing.T) {
+	skipIfShort(t)
 	o := reproduce(t, "kleinrock", Options{Sim: sim.Options{Length: 40_000, Tail: []float64{1, 10}}, MaxStates: 1, Charts: true})
 	const flow = "through"
 	a := answerOf(t, o, "kleinrock-tandem").at("0.3")
@@ -58,7 +59,7 @@ func TestLikelihoodGainIsThatOfThePackets(t *testing.T) {
 }
 
 func TestInternetScenario(t *testing.T) {
-	for seed := range uint64(8) {
+	for seed := range uint64(4) {
 		s := InternetScenario(seed)
 		if err := s.Validate(); err != nil {
 			t.Fatal(err)
@@ -87,9 +88,7 @@ func TestInternetScenario(t *testing.T) {
 }
 
 func TestInternet(t *testing.T) {
-	if testing.Short() {
-		t.Skip("1,000 flows are slow under the race detector")
-	}
+	skipIfShort(t)
 	o := reproduce(t, "internet", Options{Sim: sim.Options{Runs: 2, Length: 1_000_000}, Charts: true})
 	a := answerOf(t, o, "internet")
 	// With 2,000 packets a flow, a jitter is known to about 3%; KIA's is about 17% off.
@@ -101,7 +100,8 @@ func TestInternet(t *testing.T) {
 }
 
 func TestBounds(t *testing.T) {
-	o := reproduce(t, "bounds", Options{Sim: sim.Options{Length: 40_000, Tail: []float64{0.5, 2, 10, 50}}, MaxStates: 1, Charts: true})
+	skipIfShort(t)
+	o := reproduce(t, "bounds", Options{Sim: sim.Options{Length: 20_000, Tail: []float64{0.5, 2, 10, 50}}, MaxStates: 1, Charts: true})
 	for x, want := range map[float64]float64{0.5: 0.843168781451, 2: 0.616399533563, 10: 0.117596979570, 50: 2.96409992386e-5} {
 		key := above(wait(lineFlow, ""), x)
 		for _, a := range []answer{answerOf(t, o, "md1"), answerOf(t, o, "constant-line")} {

@@ -13,6 +13,13 @@ import (
 	"github.com/sojourn/sojourn/results"
 )
 
+func skipIfShort(t *testing.T) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("runs long enough to test figures are slow under the race detector")
+	}
+}
+
 // reproduce runs a study and checks what must hold of every outcome.
 func reproduce(t *testing.T, name string, opts Options) *Outcome {
 	t.Helper()

@@ -14,9 +14,7 @@ import (
 // The reference values in these tests come from a separate solver and simulator.
 
 func TestTandem(t *testing.T) {
-	if testing.Short() {
-		t.Skip("the joint law of Table 5 is slow under the race detector")
-	}
+	skipIfShort(t)
 	o := reproduce(t, "tandem", Options{Sim: sim.Options{Length: 200_000}, Charts: true})
 	const simulated = ` [\d.]+ ± [\d.]+ `
 	says(t, o,
@@ -42,6 +40,7 @@ func TestTandem(t *testing.T) {
 }
 
 func TestFTG(t *testing.T) {
+	skipIfShort(t)
 	o := reproduce(t, "ftg", Options{Sim: sim.Options{Length: 20_000}, MaxStates: 10_000, Charts: true})
 	key, ftg := mean(delay("")), answerOf(t, o, "ftg-tandem")
 	for load, want := range map[string]float64{"0.5": 2.652, "0.8": 5.22714286, "0.9": 9.84797203} {

@@ -33,7 +33,7 @@ func TestFind(t *testing.T) {
 func TestEveryStudyCopesWithMissingFigures(t *testing.T) {
 	for _, s := range All() {
 		t.Run(s.Name, func(t *testing.T) {
-			if text := written(t, reproduce(t, s.Name, tiny), render.Text); strings.Contains(text, "Agrees") && s.Name != "bounds" {
+			if text := written(t, reproduce(t, s.Name, tiny), render.Text); strings.Contains(text, "Agrees") {
 				t.Errorf("one packet bore something out:\n%s", text)
 			}
 		})
