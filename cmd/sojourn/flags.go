@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 
@@ -89,12 +88,8 @@ func (f *methodFlags) tailPoint(text string) (float64, error) {
 	if x, err := strconv.ParseFloat(text, 64); err == nil {
 		return x, nil
 	}
-	d, err := time.ParseDuration(strings.ReplaceAll(text, " ", ""))
-	if err != nil {
-		return 0, errors.New("give a number, or a time such as 2ms")
-	}
 	f.timed = true
-	return float64(d) / float64(time.Second), nil
+	return scenarios.ParseTime(text)
 }
 
 func (f *methodFlags) addSolver(cmd *cobra.Command) {
