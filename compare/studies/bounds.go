@@ -94,12 +94,12 @@ func (s *session) corollaries(line, slowest answer) {
 	series := wait(lineFlow, "")
 	t := newMethodTable("", []column{{"mean", mean(series)}}, tailColumns(series, line.Settings.Tail))
 	t.line("the line, simulated", line.simulated)
-	t.line("its slowest server, simulated", slowest.simulated)
+	t.line("slowest alone, simulated", slowest.simulated)
 	t.line("Corollary 1, exact", line.exact)
 	t.line("Corollary 2, bound", line.from(martingale))
 	var times []string
 	for _, q := range line.Scenario.Queues {
 		times = append(times, number(q.Service.Moment(1), 3))
 	}
-	s.section("Total wait in a line of constant service times "+list(times), t.Table, "Both simulations are fed the same arrivals.")
+	s.section("Total wait in a line of constant service times "+list(times), t.Table, "The line and its slowest server alone are fed the same arrivals.")
 }
