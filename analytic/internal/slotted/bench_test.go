@@ -24,5 +24,5 @@ func BenchmarkSolve(b *testing.B) {
 		run(name, s, analytic.Options{})
 	}
 	run("tree-1000", tree(1000, binary, scenarios.Poisson{Mean: 0.0008}), analytic.Options{})
-	run("three-queues-geom", evenLine(3, geom), analytic.Options{MaxStates: 15_000_000})
+	run("three-queues-geom", evenLine(3, geom), analytic.Options{})
 }

@@ -40,7 +40,11 @@ type joint struct {
 
 func solveLines(ctx context.Context, p *method.Problem, out *method.Output) error {
 	j := &joint{network: newNetwork(p), out: out, done: make([]bool, len(p.Queues)), totals: map[int]law.Law{}}
-	lines, b := j.lines(), budget.New(ctx, p.MaxStates, 2.5)
+	lines, share := j.lines(), 2.5
+	if len(lines.queues) <= 4 {
+		share = 17 // more work may reach the end and the total wait; in a long line it would gain one queue
+	}
+	b := budget.New(ctx, p.MaxStates, share)
 	ends := slices.DeleteFunc(slices.Clone(lines.queues), func(q int) bool {
 		return len(j.previous[q]) == 0 || slices.ContainsFunc(j.next[q], func(to int) bool { return lines.why[to] == nil })
 	})

@@ -66,6 +66,14 @@ func (b *Budget) Fits(states, work float64) error {
 	return nil
 }
 
+// Spares is [Budget.Fits] for work that only adds digits to a good answer,
+// which is worth a shorter wait than the answer was.
+func (b *Budget) Spares(states, work float64) error {
+	frugal := *b
+	frugal.price = min(b.price, 2.5*workPerState)
+	return frugal.Fits(states, work)
+}
+
 // Spend pays for work about to be done. It fails if the work does not fit or
 // the context has ended.
 func (b *Budget) Spend(work float64) error {

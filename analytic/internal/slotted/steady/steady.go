@@ -54,8 +54,9 @@ type Solution struct {
 }
 
 // The probability beyond the last level is aimed at pilot in a first solution,
-// and then as near to finest as the budget allows.
-const pilot, finest = 1e-6, 1e-14
+// and then as near to finest as the budget allows. From ample on,
+// variances have four digits or more.
+const pilot, ample, finest = 1e-6, 1e-10, 1e-14
 
 // An error in probabilities up to precise needs no remark, and past useless a solution is not given.
 const precise, useless = 1e-9, 1e-3
@@ -115,7 +116,11 @@ func (s *Solution) next(b *budget.Budget, axes []axis, m Model) (*grid, error) {
 	}
 	for ; ; cut *= 3 {
 		g := newGrid(axes, m, cut)
-		if err := b.Fits(g.states(), 1.4*s.pace*g.work()); err == nil || 3*cut > coarsest {
+		fits := b.Fits
+		if cut < ample && !s.leaky() {
+			fits = b.Spares
+		}
+		if err := fits(g.states(), 1.4*s.pace*g.work()); err == nil || 3*cut > coarsest {
 			return g, err
 		}
 	}
