@@ -136,7 +136,9 @@ func (j Job) runPoint(ctx context.Context, p Point, alpha float64) (*results.Res
 		if err != nil {
 			return nil, err
 		}
-		if r.Rows, err = judge(ctx, e, solution, alpha); err != nil {
+		if j.Mode == SimulateOnly {
+			r.Rows = e.Rows()
+		} else if r.Rows, err = judge(ctx, e, solution, alpha); err != nil {
 			return nil, err
 		}
 		r.Settings, r.Tails, r.Notes = e.Settings(), append(e.Tails(), r.Tails...), append(e.Notes(), r.Notes...)

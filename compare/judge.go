@@ -3,6 +3,7 @@ package compare
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/sojourn/sojourn/analytic"
 	"github.com/sojourn/sojourn/compare/internal/verdict"
@@ -22,7 +23,7 @@ func judge(ctx context.Context, e *sim.Ensemble, solution *analytic.Solution, al
 	probes := probeAll(e, solution.Tails)
 	scale := verdict.NewScale(e, alpha, promisedKeys(solution, probes))
 
-	rows := e.Rows()
+	rows := slices.Grow(e.Rows(), len(solution.Rows)+len(solution.Tails))
 	simulated := make(map[results.Key]bool, len(rows))
 	for i := range rows {
 		simulated[rows[i].Key] = true

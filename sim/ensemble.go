@@ -223,7 +223,16 @@ func (e *Ensemble) Rows() []results.Row {
 	for _, x := range e.opts.Tail {
 		stats = append(stats, results.Key{Stat: results.CCDF, At: x})
 	}
-	var rows []results.Row
+	// A large network has millions of rows, too many to copy as the slice grows.
+	most := 2 * len(e.paths)
+	for i := range e.listed {
+		if most++; e.listed[i].HasLaw() {
+			most += len(stats) - 3
+		} else if e.listed[i].HasVariance() {
+			most++
+		}
+	}
+	rows := make([]results.Row, 0, most)
 	for _, series := range e.series {
 		for _, key := range stats {
 			key.Series = series
@@ -237,7 +246,7 @@ func (e *Ensemble) Rows() []results.Row {
 
 // Tails returns the whole distributions that were measured.
 func (e *Ensemble) Tails() []results.Tail {
-	var tails []results.Tail
+	tails := make([]results.Tail, 0, len(e.series))
 	for _, series := range e.series {
 		if !e.pools[series].HasLaw() {
 			continue

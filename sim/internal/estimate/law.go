@@ -23,8 +23,8 @@ func (p *Pool) probability(value, stdErr float64, seen int, l Level) results.Fig
 	value = min(max(value, 0), 1)
 	n := value * (1 - value) / stdErr / stdErr
 	if sparse := 2*seen < len(p.runs) || l.cautious && seen < len(p.runs); sparse {
-		if limit := p.independent(); !(n > 0 && n < limit) {
-			n = limit
+		if !(n > 0 && n < p.trials) {
+			n = p.trials
 		}
 	} else if stdErr < 1e-7*min(value, 1-value) {
 		// The runs agree to rounding, so all that is open is what none of them saw.

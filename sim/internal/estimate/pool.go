@@ -4,8 +4,6 @@
 package estimate
 
 import (
-	"math"
-
 	"github.com/sojourn/sojourn/sim/internal/tally"
 )
 
@@ -29,6 +27,10 @@ type Pool struct {
 	above []share
 
 	mean, variance Ratio
+	// trials is the number of independent observations that would give the
+	// mean the error that it has. Excursions into the far tail are shorter than
+	// the memory of the mean, so for rare events this count errs on the low side.
+	trials float64
 }
 
 type run struct {
@@ -107,6 +109,7 @@ func (p *Pool) Finish() {
 	}
 	p.mean = p.ratio(func(r run) float64 { return r.weight * (r.mean - origin) })
 	p.mean.Value += origin
+	p.trials = p.Independent
 	if p.meanOnly {
 		return
 	}
@@ -116,8 +119,11 @@ func (p *Pool) Finish() {
 		d := r.mean - p.mean.Value
 		return r.squares + r.weight*d*d
 	})
-	if len(p.runs) > 1 {
-		p.variance.Value += math.Pow(p.mean.stdErr(), 2)
+	if se := p.mean.stdErr(); se > 0 {
+		p.variance.Value += se * se
+		if p.runsWith(func(r run) bool { return r.squares > 0 }) == len(p.runs) {
+			p.trials = min(p.variance.Value/se/se, 100*p.Independent)
+		}
 	}
 }
 
@@ -142,15 +148,4 @@ func (p *Pool) runsWith(condition func(run) bool) int {
 		}
 	}
 	return n
-}
-
-// independent is the number of independent observations that would give the
-// mean the error that it has. Excursions into the far tail are shorter than
-// the memory of the mean, so for rare events this count errs on the low side.
-func (p *Pool) independent() float64 {
-	se := p.mean.stdErr()
-	if p.meanOnly || !(se > 0) || p.runsWith(func(r run) bool { return r.squares > 0 }) < len(p.runs) {
-		return p.Independent
-	}
-	return min(p.variance.Value/se/se, 100*p.Independent)
 }
