@@ -51,7 +51,11 @@ func (p *Pool) ofShare(s share, seen int, l Level) results.Figure {
 	return p.probability(value, math.Sqrt(residuals*runs/(runs-1))/p.weight, seen, l)
 }
 
+// straddling counts the runs that saw values on both sides of x.
 func (p *Pool) straddling(x float64) int {
+	if p.commonMin <= x && x < p.commonMax {
+		return len(p.runs)
+	}
 	return p.runsWith(func(r run) bool { return r.min <= x && x < r.max })
 }
 

@@ -20,6 +20,8 @@ type Pool struct {
 	weight   float64
 	squares  float64 // Σ (weight of a run)²
 	min, max float64
+	// commonMin and commonMax span the values that every run reached.
+	commonMin, commonMax float64
 
 	grid tally.Grid
 	bins []bin
@@ -102,10 +104,12 @@ func (p *Pool) Finish() {
 	}
 	// Working from a value near the mean keeps a constant series exactly constant.
 	var origin float64
+	p.commonMin, p.commonMax = p.min, p.max
 	for _, r := range p.runs {
 		if r.weight > 0 {
 			origin = r.mean
 		}
+		p.commonMin, p.commonMax = max(p.commonMin, r.min), min(p.commonMax, r.max)
 	}
 	p.mean = p.ratio(func(r run) float64 { return r.weight * (r.mean - origin) })
 	p.mean.Value += origin

@@ -133,11 +133,15 @@ func (s *source) drawSparse(end int64, words []uint64) {
 	for i := 0; i < len(words); i += 2 {
 		words[i] = math.Float64bits(logUniform(words[i]))
 	}
-	for i := 0; i < len(words) && s.drawn < never; i += 2 {
+	born, drawn := s.born, s.drawn
+	for i := 0; i+1 < len(words) && drawn < never; i += 2 {
 		e := event(state.events.Pick(words[i+1]))
-		s.drawn, s.pending = s.drawn+state.quietSlots(math.Float64frombits(words[i]))+e.slots(), e.size()
-		s.bringPending()
+		drawn += state.quietSlots(math.Float64frombits(words[i])) + e.slots()
+		for range e.size() { // nearly always once
+			born = append(born, drawn)
+		}
 	}
+	s.born, s.drawn = born, drawn
 }
 
 // drawDense is drawEvent in bulk, for any other iid law.
