@@ -19,8 +19,8 @@ func wholeNumbers(r *rand.Rand, n int) []float64 {
 
 func TestGatherEqualsPortable(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 2))
-	src := wholeNumbers(r, 1000)
-	for n := range 100 {
+	src := wholeNumbers(r, 1100)
+	for n := range 200 {
 		for count := range 11 {
 			for _, stride := range []int{-37, -1, 0, 1, 37} {
 				taps, got := wholeNumbers(r, count), wholeNumbers(r, n+2)

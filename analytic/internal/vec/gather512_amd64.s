@@ -1,0 +1,102 @@
+//go:build !purego
+
+#include "textflag.h"
+
+// func gatherAVX512(dst *float64, n int, src, taps *float64, count, stride int)
+//
+// As gatherAVX2, and with the same result to the bit. The end of a row is one
+// block under masks, which neither read nor write beyond it.
+TEXT ·gatherAVX512(SB), NOSPLIT, $0-48
+	MOVQ dst+0(FP), DI
+	MOVQ n+8(FP), CX
+	MOVQ src+16(FP), SI
+	MOVQ taps+24(FP), DX
+	MOVQ count+32(FP), R8
+	MOVQ stride+40(FP), R9
+	SHLQ $3, R9
+
+by64:
+	CMPQ CX, $64
+	JLT  by32
+	VMOVUPD 0(DI), Z0
+	VMOVUPD 64(DI), Z1
+	VMOVUPD 128(DI), Z2
+	VMOVUPD 192(DI), Z3
+	VMOVUPD 256(DI), Z4
+	VMOVUPD 320(DI), Z5
+	VMOVUPD 384(DI), Z6
+	VMOVUPD 448(DI), Z7
+	MOVQ SI, R10
+	XORQ AX, AX
+
+by64Tap:
+	VBROADCASTSD (DX)(AX*8), Z8
+	VFMADD231PD 0(R10), Z8, Z0
+	VFMADD231PD 64(R10), Z8, Z1
+	VFMADD231PD 128(R10), Z8, Z2
+	VFMADD231PD 192(R10), Z8, Z3
+	VFMADD231PD 256(R10), Z8, Z4
+	VFMADD231PD 320(R10), Z8, Z5
+	VFMADD231PD 384(R10), Z8, Z6
+	VFMADD231PD 448(R10), Z8, Z7
+	ADDQ R9, R10
+	INCQ AX
+	CMPQ AX, R8
+	JLT  by64Tap
+	VMOVUPD Z0, 0(DI)
+	VMOVUPD Z1, 64(DI)
+	VMOVUPD Z2, 128(DI)
+	VMOVUPD Z3, 192(DI)
+	VMOVUPD Z4, 256(DI)
+	VMOVUPD Z5, 320(DI)
+	VMOVUPD Z6, 384(DI)
+	VMOVUPD Z7, 448(DI)
+	ADDQ $512, DI
+	ADDQ $512, SI
+	SUBQ $64, CX
+	JMP  by64
+
+by32:
+	TESTQ CX, CX
+	JLE   done
+
+	// Fewer than 64 are left, and BX gets a bit for each.
+	MOVQ  $1, BX
+	SHLQ  CX, BX
+	DECQ  BX
+	KMOVW BX, K1
+	SHRQ  $8, BX
+	KMOVW BX, K2
+	SHRQ  $8, BX
+	KMOVW BX, K3
+	SHRQ  $8, BX
+	KMOVW BX, K4
+	VMOVUPD.Z 0(DI), K1, Z0
+	VMOVUPD.Z 64(DI), K2, Z1
+	VMOVUPD.Z 128(DI), K3, Z2
+	VMOVUPD.Z 192(DI), K4, Z3
+	MOVQ SI, R10
+	XORQ AX, AX
+
+by32Tap:
+	VBROADCASTSD (DX)(AX*8), Z8
+	VFMADD231PD 0(R10), Z8, K1, Z0
+	VFMADD231PD 64(R10), Z8, K2, Z1
+	VFMADD231PD 128(R10), Z8, K3, Z2
+	VFMADD231PD 192(R10), Z8, K4, Z3
+	ADDQ R9, R10
+	INCQ AX
+	CMPQ AX, R8
+	JLT  by32Tap
+	VMOVUPD Z0, K1, 0(DI)
+	VMOVUPD Z1, K2, 64(DI)
+	VMOVUPD Z2, K3, 128(DI)
+	VMOVUPD Z3, K4, 192(DI)
+	ADDQ $256, DI
+	ADDQ $256, SI
+	SUBQ $32, CX
+	JMP  by32
+
+done:
+	VZEROUPPER
+	RET
