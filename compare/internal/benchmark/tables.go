@@ -35,11 +35,11 @@ func (b *bench) targets() *render.Table {
 		add("solve "+work, c.cpu/b.unit, "units", "≤", target, c.megabytes, limit)
 	}
 
-	simulate("tandem-geom", "tandem-geom", 25, 5e8, b.c, "× C", 3, 200)
+	simulate("tandem-geom", "tandem-geom", 25, 3e8, b.c, "× C", 3, 200)
 	simulate("tree-poisson", "tree-poisson", 25, 3e8, b.c, "× C", 1.5, unlimited)
-	simulate("ftg-tandem", "ftg-tandem", 25, 2e8, b.c, "× C", 0.7, unlimited)
-	small, _ := b.speed(b.tree(100), 25, 2e8)
-	simulate("a tree of 1,000 queues", b.tree(1000), 25, 2e8, small, "× 100 queues", 0.5, unlimited)
+	simulate("ftg-tandem", "ftg-tandem", 25, 3e8, b.c, "× C", 0.7, unlimited)
+	small, _ := b.speed(b.tree(100), 25, 3e8)
+	simulate("a tree of 1,000 queues", b.tree(1000), 25, 3e8, small, "× 100 queues", 0.5, unlimited)
 	simulate("kleinrock-tandem", "kleinrock-tandem", 25, 2e8, b.ns3, "× ns-3", 8, unlimited)
 	internet := b.save("internet", studies.InternetScenario(0))
 	simulate("100 routers, 67 million packets", internet, 1, 67e6*b.hopsPerLength(internet), b.ns3, "× ns-3", 1, 1000)

@@ -20,8 +20,8 @@ type experiment struct {
 }
 
 var experiments = []experiment{
-	{"tandem-geom", "0.5", 2e4}, {"tandem-geom", "0.85", 1e5}, {"tandem-geom", "0.95", 1e6},
-	{"kleinrock-tandem", "0.5", 2e4}, {"kleinrock-tandem", "0.85", 1e5}, {"kleinrock-tandem", "0.95", 1e6},
+	{"tandem-geom", "0.5", 2e4}, {"tandem-geom", "0.85", 1e5}, {"tandem-geom", "0.95", 5e5},
+	{"kleinrock-tandem", "0.5", 2e4}, {"kleinrock-tandem", "0.85", 1e5}, {"kleinrock-tandem", "0.95", 5e5},
 }
 
 type share struct{ hits, tries int }
