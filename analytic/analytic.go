@@ -6,7 +6,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/sojourn/sojourn/analytic/internal/method"
 	"github.com/sojourn/sojourn/results"
@@ -16,7 +15,7 @@ import (
 // Limits on Options.MaxStates.
 const (
 	DefaultMaxStates = 2_000_000
-	StatesLimit      = 200_000_000
+	StatesLimit      = method.StatesLimit
 )
 
 // Options choose the figures to compute. The zero value gives the defaults.
@@ -60,7 +59,7 @@ func Solve(ctx context.Context, s *scenarios.Scenario, opts Options) (*Solution,
 	}
 
 	problem := method.NewProblem(s, opts.Quantiles, opts.Tail, opts.MaxStates)
-	methods := slices.Concat(slottedMethods, slottedBounds)
+	methods := slottedMethods
 	if s.Clock == scenarios.Continuous {
 		methods = continuousMethods
 	}

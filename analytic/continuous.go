@@ -34,9 +34,6 @@ var continuousMethods = slices.Concat(
 	jiang.Continuous(),
 )
 
-// slottedBounds follow slottedMethods.
-var slottedBounds = jiang.Slotted()
-
 // ChenLaws returns, in the order of s.Flows, the laws of the end-to-end delay
 // behind the methods chen-kept and chen-redrawn. Unlike rows, they have densities.
 // The scenario must be continuous, with every load below 1.

@@ -7,21 +7,23 @@ import (
 	"slices"
 
 	"github.com/sojourn/sojourn/analytic/discrete"
+	"github.com/sojourn/sojourn/analytic/internal/jiang"
+	"github.com/sojourn/sojourn/analytic/internal/links"
 	"github.com/sojourn/sojourn/analytic/internal/method"
 	"github.com/sojourn/sojourn/analytic/internal/slotted"
 	"github.com/sojourn/sojourn/scenarios"
 )
 
-// slottedMethods are tried in order.
-var slottedMethods = []method.Method{
-	slotted.Utilization,
+// slottedMethods are tried in order, bounds last.
+var slottedMethods = append([]method.Method{
+	links.Utilization,
 	slotted.SingleQueue,
 	slotted.Joint,
 	slotted.Algorithm1,
 	slotted.Tree,
 	slotted.TreeSmoothing,
 	slotted.FTG,
-}
+}, jiang.Slotted()...)
 
 // DepartureGaps returns the inter-departure laws of the method algorithm-1 for
 // a flow along a line of FIFO queues with iid batches: for each queue on its

@@ -270,7 +270,7 @@ func TestContinuousPromisesHoldOnRandomScenarios(t *testing.T) {
 		draw    func(continuousDice) *scenarios.Scenario
 		methods []string // that simulation must have put to the test
 	}{
-		{"renewal queue", continuousDice.renewalQueue, []string{"load", "gi-gi-1", "gi-m-1", "kingman", "chernoff-max-plus", "martingale-max-plus"}},
+		{"renewal queue", continuousDice.renewalQueue, []string{"utilization", "gi-gi-1", "gi-m-1", "kingman", "chernoff-max-plus", "martingale-max-plus"}},
 		{"Poisson queue", continuousDice.poissonQueue, []string{"mg1", "gi-gi-1", "chernoff-min-plus", "martingale-min-plus"}},
 		{"Jackson", continuousDice.jackson, []string{"mm1", "chen-kept", "chen-redrawn"}},
 		{"fixed line", continuousDice.fixedLine, []string{"md1", "martingale-max-plus"}},

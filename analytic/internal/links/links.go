@@ -1,6 +1,6 @@
-// Package links finds the structure in a continuous network that the methods
-// rely on: which queues have product form, which see Poisson or renewal
-// arrivals, and where packets cannot overtake one another.
+// Package links finds the structure in a network that the methods rely on:
+// which queues feed which and, on the continuous clock, which have product form,
+// which see Poisson or renewal arrivals, and where packets cannot overtake.
 package links
 
 import (

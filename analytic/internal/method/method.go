@@ -7,6 +7,9 @@ import (
 	"github.com/sojourn/sojourn/scenarios"
 )
 
+// StatesLimit is the largest budget of states that a user may ask for.
+const StatesLimit = 200_000_000
+
 // A Method is one way of solving a network.
 type Method struct {
 	// Name fills the method column of its rows.

@@ -4,6 +4,7 @@ import (
 	"testing"
 
 	"github.com/sojourn/sojourn/analytic"
+	"github.com/sojourn/sojourn/analytic/internal/solved"
 	"github.com/sojourn/sojourn/scenarios"
 )
 
@@ -12,7 +13,7 @@ func BenchmarkSolve(b *testing.B) {
 		b.Run(name, func(b *testing.B) {
 			b.ReportAllocs()
 			for b.Loop() {
-				solveWith(b, s, opts)
+				solved.With(b, s, opts)
 			}
 		})
 	}

@@ -11,17 +11,18 @@ import (
 	"github.com/sojourn/sojourn/analytic"
 	"github.com/sojourn/sojourn/analytic/internal/method"
 	"github.com/sojourn/sojourn/analytic/internal/slotted"
+	"github.com/sojourn/sojourn/analytic/internal/solved"
 	"github.com/sojourn/sojourn/results"
 	"github.com/sojourn/sojourn/scenarios"
 )
 
-func hasExact(s *analytic.Solution, method string, series results.Series) bool {
+func hasExact(s solved.Solution, method string, series results.Series) bool {
 	return slices.ContainsFunc(s.Rows, func(r results.Row) bool { return r.Method == method && r.Series == series && r.Kind == results.Exact })
 }
 
 func TestPastTheBudgetLeadingQueuesStayExact(t *testing.T) {
 	line := evenLine(3, upToTwo)
-	s := solveWith(t, line, analytic.Options{MaxStates: 1000})
+	s := solved.With(t, line, analytic.Options{MaxStates: 1000})
 	if !hasExact(s, "joint", wait("class0", "Q2")) || hasExact(s, "joint", wait("class0", "Q3")) || hasExact(s, "joint", wait("class0", "")) {
 		t.Fatalf("want joint exact up to Q2 only; notes: %v", s.Notes)
 	}
@@ -32,7 +33,7 @@ func TestPastTheBudgetLeadingQueuesStayExact(t *testing.T) {
 	for _, note := range s.Notes {
 		if match := advice.FindStringSubmatch(note.Text); match != nil {
 			states, _ := strconv.Atoi(match[1])
-			if !hasExact(solveWith(t, line, analytic.Options{MaxStates: states}), "joint", wait("class0", "")) {
+			if !hasExact(solved.With(t, line, analytic.Options{MaxStates: states}), "joint", wait("class0", "")) {
 				t.Errorf("the advised budget of %d is not enough", states)
 			}
 			return
@@ -43,11 +44,11 @@ func TestPastTheBudgetLeadingQueuesStayExact(t *testing.T) {
 
 func TestLoadNearOne(t *testing.T) {
 	const load = 0.9999
-	s := solveWith(t, evenLine(2, scenarios.Poisson{Mean: load / 2}), analytic.Options{MaxStates: 200_000})
+	s := solved.With(t, evenLine(2, scenarios.Poisson{Mean: load / 2}), analytic.Options{MaxStates: 200_000})
 	want := load + load*load/(2*(1-load))
 	for _, row := range s.Rows {
 		if row.Kind == results.Exact && row.Series == occupancy("", "Q1") && row.Stat == results.Mean {
-			if near(t, row.Method, row.Value, want, 1e-9); row.Low > want || row.High < want {
+			if solved.Near(t, row.Method, row.Value, want, 1e-9); row.Low > want || row.High < want {
 				t.Errorf("%v does not hold %v", row.Figure, want)
 			}
 		}
@@ -62,7 +63,7 @@ func TestLoadNearOne(t *testing.T) {
 
 func TestLargeNetworksGetFewNotes(t *testing.T) {
 	for _, network := range []*scenarios.Scenario{tree(1000, binary, scenarios.Poisson{Mean: 0.0008}), evenLine(300, upToTwo)} {
-		s := solveWith(t, network, analytic.Options{MaxStates: 50_000})
+		s := solved.With(t, network, analytic.Options{MaxStates: 50_000})
 		if len(s.Notes) > 25 {
 			t.Errorf("%s has %d notes", network.Name, len(s.Notes))
 		}
@@ -108,11 +109,5 @@ func TestMethodsStopWhereverTheContextEnds(t *testing.T) {
 				t.Fatalf("%s, stopped at check %d, went on for %d more and returned %v", c.method.Name, asks, -ctx.asks, err)
 			}
 		}
-	}
-}
-
-func TestAdviceKnowsTheLimit(t *testing.T) {
-	if slotted.StatesLimit != analytic.StatesLimit {
-		t.Errorf("advice goes up to %d states, but Solve takes %d", slotted.StatesLimit, analytic.StatesLimit)
 	}
 }

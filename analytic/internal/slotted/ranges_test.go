@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/sojourn/sojourn/analytic"
+	"github.com/sojourn/sojourn/analytic/internal/solved"
 	"github.com/sojourn/sojourn/results"
 	"github.com/sojourn/sojourn/scenarios"
 )
@@ -72,7 +73,7 @@ func TestExactRangesOverlap(t *testing.T) {
 		s := awkwardLine(rand.New(rand.NewPCG(uint64(seed), 3)))
 		found := map[results.Key][]results.Row{}
 		for _, states := range []int{500, 4000, 40_000} {
-			for _, row := range solveWith(t, s, analytic.Options{MaxStates: states, Tail: []float64{0, 2, 9, 30}}).Rows {
+			for _, row := range solved.With(t, s, analytic.Options{MaxStates: states, Tail: []float64{0, 2, 9, 30}}).Rows {
 				if row.Kind != results.Exact {
 					continue
 				}

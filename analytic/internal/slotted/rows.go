@@ -12,9 +12,6 @@ import (
 	"github.com/sojourn/sojourn/results"
 )
 
-// StatesLimit is the largest budget that a user may ask for.
-const StatesLimit = 200_000_000
-
 func of(quantity results.Quantity, at results.Series) results.Series {
 	at.Quantity = quantity
 	return at
@@ -65,7 +62,7 @@ type shortfall struct {
 
 func (s *shortfall) add(name string, cause error) {
 	var old, now budget.Exceeded
-	if s.cause == nil || errors.As(s.cause, &old) && errors.As(cause, &now) && now.Need > old.Need && now.Need <= StatesLimit {
+	if s.cause == nil || errors.As(s.cause, &old) && errors.As(cause, &now) && now.Need > old.Need && now.Need <= method.StatesLimit {
 		s.cause = cause
 	}
 	s.names = append(s.names, name)
@@ -100,13 +97,13 @@ func explain(cause error, states int) string {
 	switch {
 	case !errors.As(cause, &past):
 		return cause.Error()
-	case past.Need > StatesLimit:
+	case past.Need > method.StatesLimit:
 		return "the work is past any budget that --max-states allows; simulate instead, or lower the load"
 	case past.Need == 0:
 		return fmt.Sprintf("the budget of %d states ran out; raise --max-states", states)
 	}
 	// A chain that barely fits has few digits.
 	digit := math.Pow(10, math.Floor(math.Log10(2*past.Need)))
-	enough := min(math.Ceil(2*past.Need/digit)*digit, StatesLimit)
+	enough := min(math.Ceil(2*past.Need/digit)*digit, method.StatesLimit)
 	return fmt.Sprintf("the work is past the budget of %d states; raise --max-states to %.0f", states, enough)
 }

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/sojourn/sojourn/analytic"
+	"github.com/sojourn/sojourn/analytic/internal/solved"
 	"github.com/sojourn/sojourn/results"
 	"github.com/sojourn/sojourn/scenarios"
 )
@@ -22,18 +23,18 @@ func TestFiniteBufferIsARandomWalk(t *testing.T) {
 				total += math.Pow(r, float64(k))
 			}
 			loss := math.Pow(r, float64(buffer-1)) / total / 2
-			s, what := solve(t, network), fmt.Sprint("p ", p, ", buffer ", buffer)
-			near(t, what+": loss", s.from("single-queue", results.Exact, results.Series{Quantity: results.Loss}).mean(), loss, 1e-10)
-			busy := s.from("single-queue", results.Exact, results.Series{Quantity: results.Utilization, Queue: "Q1"})
-			near(t, what+": utilization", busy.mean(), 2*p*(1-loss), 1e-10)
+			s, what := solved.Solve(t, network), fmt.Sprint("p ", p, ", buffer ", buffer)
+			solved.Near(t, what+": loss", s.From("single-queue", results.Exact, results.Series{Quantity: results.Loss}).Mean(), loss, 1e-10)
+			busy := s.From("single-queue", results.Exact, results.Series{Quantity: results.Utilization, Queue: "Q1"})
+			solved.Near(t, what+": utilization", busy.Mean(), 2*p*(1-loss), 1e-10)
 		}
 	}
 }
 
 func TestFarTailKeepsItsDigits(t *testing.T) {
 	// A packet waits for the backlog, which is k or more with probability rᵏ, and half the time for its companion.
-	s, r := solve(t, line(scenarios.Bernoulli{P: 0.3, Size: 2}, nil)), 3.0/7
-	near(t, "P(wait > 250)", s.from("single-queue", results.Exact, wait("class0", "Q1")).ccdf(250), math.Pow(r, 250)*(1+r)/2, 1e-10)
+	s, r := solved.Solve(t, line(scenarios.Bernoulli{P: 0.3, Size: 2}, nil)), 3.0/7
+	solved.Near(t, "P(wait > 250)", s.From("single-queue", results.Exact, wait("class0", "Q1")).CCDF(250), math.Pow(r, 250)*(1+r)/2, 1e-10)
 }
 
 func TestTies(t *testing.T) {
@@ -42,19 +43,19 @@ func TestTies(t *testing.T) {
 	network := line(scenarios.Bernoulli{P: p}, scenarios.Bernoulli{P: q})
 	for ties, want := range map[scenarios.Ties][2]float64{scenarios.Listed: {0, p}, scenarios.Random: {q / 2, p / 2}} {
 		network.Ties = ties
-		s := solve(t, network)
+		s := solved.Solve(t, network)
 		for i, flow := range []string{"class0", "class1"} {
 			holds(t, s, "single-queue", wait(flow, "Q1"), results.Mean, backlog+want[i], 14)
 		}
 	}
 	network.Queues[0].Discipline, network.Flows[0].Priority = scenarios.Priority, 1
-	s := solve(t, network)
+	s := solved.Solve(t, network)
 	holds(t, s, "single-queue", delay("class1", "Q1"), results.Mean, 1, 14)
 	holds(t, s, "single-queue", wait("class0", "Q1"), results.Mean, backlog/p, 14)
 }
 
 func TestQueuesWithoutCrossTrafficAddNoWait(t *testing.T) {
-	s := solve(t, line(upToTwo, upToTwo, nil, upToTwo, nil))
+	s := solved.Solve(t, line(upToTwo, upToTwo, nil, upToTwo, nil))
 	holds(t, s, "joint", wait("class0", "Q3"), results.Variance, 0.71954434, 8)
 	holds(t, s, "joint", delay("class0", "Q2"), results.Mean, 1, 14)
 	holds(t, s, "joint", delay("class0", ""), results.Mean, 0.64166667+0.42905418+4, 8)
@@ -62,8 +63,8 @@ func TestQueuesWithoutCrossTrafficAddNoWait(t *testing.T) {
 
 func TestSourcesInStepAreRefused(t *testing.T) {
 	everyOther := scenarios.OnOff{MeanOn: 1, MeanOff: 1, Batch: scenarios.Bernoulli{P: 0.6}}
-	solve(t, line(everyOther, everyOther)).declines("single-queue", "keep step")
-	solve(t, line(everyOther, nil, everyOther)).declines("joint", "keep step")
+	solved.Solve(t, line(everyOther, everyOther)).Declines("single-queue", "keep step")
+	solved.Solve(t, line(everyOther, nil, everyOther)).Declines("joint", "keep step")
 }
 
 func TestDepartureGaps(t *testing.T) {
@@ -73,7 +74,7 @@ func TestDepartureGaps(t *testing.T) {
 	}
 	for _, gaps := range laws {
 		// Queues neither make nor lose batches.
-		near(t, "mean gap", gaps.Mean(), 1/geom.Ratio, 1e-7)
+		solved.Near(t, "mean gap", gaps.Mean(), 1/geom.Ratio, 1e-7)
 	}
 	// A gap of one slot follows a batch of one, with no cross packet in its
 	// slot, if the next comes at once or the backlog lets it catch up.
@@ -87,7 +88,7 @@ func TestDepartureGaps(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	near(t, "P(gap = 3)", laws[1].Prob(3), 0.75*0.75*0.25, 1e-9)
+	solved.Near(t, "P(gap = 3)", laws[1].Prob(3), 0.75*0.75*0.25, 1e-9)
 
 	if _, err := analytic.DepartureGaps(t.Context(), tree(3, binary, upToTwo), "f1"); err == nil {
 		t.Error("a tree has gaps")
@@ -103,7 +104,7 @@ func TestReducedTreeHasTheSameOccupancy(t *testing.T) {
 	if len(reduced.Queues) != 3 || len(reduced.Flows) != 5 || len(whole.Flows[4].Path) != 3 {
 		t.Fatalf("reduced to %+v from %+v", reduced, whole)
 	}
-	holds(t, solve(t, reduced), "tree", occupancy("", "q0"), results.Variance, 4.95851074, 8)
+	holds(t, solved.Solve(t, reduced), "tree", occupancy("", "q0"), results.Variance, 4.95851074, 8)
 	if _, err := analytic.ReducedTree(evenLine(2, upToTwo), "Q2"); err == nil {
 		t.Error("a line with cross traffic is reduced as a tree")
 	}
@@ -113,16 +114,16 @@ func TestReducedTreeHasTheSameOccupancy(t *testing.T) {
 func TestSlowSourceMixesTwoQueues(t *testing.T) {
 	network := line(scenarios.OnOff{MeanOn: 3e11, MeanOff: 1e11, Batch: scenarios.Poisson{Mean: 0.5}}, scenarios.Poisson{Mean: 0.3})
 	mean := func(load float64) float64 { return load + load*load/(2*(1-load)) }
-	holds(t, solve(t, network), "single-queue", occupancy("", "Q1"), results.Mean, 0.75*mean(0.8)+0.25*mean(0.3), 9)
+	holds(t, solved.Solve(t, network), "single-queue", occupancy("", "Q1"), results.Mean, 0.75*mean(0.8)+0.25*mean(0.3), 9)
 }
 
 // With two packets in each on slot the backlog is a correlated walk, whose mean is known.
 func TestOnOffRangesHoldAtExtremes(t *testing.T) {
 	for _, on := range []float64{1, 4, 1024, 1 << 20, 1 << 30} {
 		for _, off := range []float64{16 * on, 1.25 * on, 1.0001 * on} {
-			s := solve(t, line(scenarios.OnOff{MeanOn: on, MeanOff: off, Batch: scenarios.Bernoulli{P: 1, Size: 2}}, nil))
+			s := solved.Solve(t, line(scenarios.OnOff{MeanOn: on, MeanOff: off, Batch: scenarios.Bernoulli{P: 1, Size: 2}}, nil))
 			want := on / (on + off) * (2 + (2*on*off-on-off)/(off-on))
-			if row := s.from("single-queue", results.Exact, occupancy("", "Q1")).row(results.Mean, 0); !(row.Low <= want && want <= row.High) {
+			if row := s.From("single-queue", results.Exact, occupancy("", "Q1")).Row(results.Mean, 0); !(row.Low <= want && want <= row.High) {
 				t.Errorf("on %v, off %v: %v does not hold %v", on, off, row.Figure, want)
 			}
 		}

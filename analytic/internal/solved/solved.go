@@ -1,5 +1,5 @@
-// Package solved helps the tests of the continuous methods and the bounds to
-// build small scenarios and to read figures from their solutions.
+// Package solved helps the tests of the methods to build small scenarios and to
+// read figures from their solutions.
 package solved
 
 import (
@@ -51,13 +51,15 @@ type Solution struct {
 	t testing.TB
 }
 
-// Solve solves s. No row may be negative or not finite.
+// Solve is [With] the default options.
 func Solve(t testing.TB, s *scenarios.Scenario) Solution {
 	t.Helper()
-	var opts analytic.Options
-	if s.Clock == scenarios.Slotted {
-		opts.MaxStates = 1 // only the bounds are wanted
-	}
+	return With(t, s, analytic.Options{})
+}
+
+// With solves s. No row may be negative or not finite.
+func With(t testing.TB, s *scenarios.Scenario, opts analytic.Options) Solution {
+	t.Helper()
 	solution, err := analytic.Solve(t.Context(), s, opts)
 	if err != nil {
 		t.Fatal(err)
@@ -83,17 +85,23 @@ func (s Solution) From(method string, kind results.Kind, series results.Series) 
 	return Answer{s, method, kind, series}
 }
 
-// At returns the value of a row.
-func (a Answer) At(stat results.Stat, at float64) float64 {
+// Row returns a row.
+func (a Answer) Row(stat results.Stat, at float64) results.Row {
 	a.t.Helper()
 	key := results.Key{Series: a.series, Stat: stat, At: at}
 	for _, row := range a.Rows {
 		if row.Method == a.method && row.Kind == a.kind && row.Key == key {
-			return row.Value
+			return row
 		}
 	}
 	a.t.Fatalf("%s gives no %s row for the %v; notes: %v", a.method, a.kind, key, a.Notes)
-	return 0
+	return results.Row{}
+}
+
+// At returns the value of a row.
+func (a Answer) At(stat results.Stat, at float64) float64 {
+	a.t.Helper()
+	return a.Row(stat, at).Value
 }
 
 // Mean returns the value of the row for the mean.
