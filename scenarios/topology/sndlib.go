@@ -126,10 +126,11 @@ func (r record) hasPair(words int) bool {
 
 func (n *network) sndlibSections(text string) (map[string][]record, error) {
 	sections := map[string][]record{}
-	words := scanner{rest: text, line: 1, brackets: "()"}
+	words, signed := scanner{rest: text, line: 1, brackets: "()"}, false
 	for name := words.next(); name != ""; name = words.next() {
 		if strings.HasPrefix(name, "?") {
 			words.takeUntil("\n")
+			signed = true
 			continue
 		}
 		switch open := words.next(); open {
@@ -145,6 +146,10 @@ func (n *network) sndlibSections(text string) (map[string][]record, error) {
 		}
 		name = strings.ToUpper(name)
 		sections[name] = append(sections[name], records...)
+	}
+	// Only so does a cut between sections show: SNDlib always writes the demands, after the nodes and links.
+	if _, ok := sections["DEMANDS"]; signed && !ok {
+		return nil, n.errorf(words.line, "the file ends before its DEMANDS section, so it may be truncated; if it has no demands, add the line: DEMANDS ( )")
 	}
 	return sections, nil
 }

@@ -247,12 +247,11 @@ func TestTruncatedFiles(t *testing.T) {
 	for _, path := range squares {
 		text := strings.TrimSpace(read(t, path))
 		for end := 100; end < len(text); end += 7 {
-			// A native file that is cut between its sections only lacks them.
-			if cut := strings.ToValidUTF8(text[:end], ""); !strings.HasSuffix(strings.TrimSpace(cut), "\n)") {
-				wantError(t, cut, Options{Flows: 1}, "truncated")
-			}
+			wantError(t, strings.ToValidUTF8(text[:end], ""), Options{Flows: 1}, "truncated")
 		}
 	}
+	beforeDemands, _, _ := strings.Cut(read(t, "testdata/square.txt"), "DEMANDS")
+	wantError(t, beforeDemands, Options{Flows: 1}, "truncated")
 }
 
 func TestRefusals(t *testing.T) {
