@@ -1,6 +1,7 @@
 package scenarios
 
 import (
+	"bytes"
 	"embed"
 	"errors"
 	"fmt"
@@ -67,7 +68,7 @@ func LoadWith(nameOrPath string, settings ...Setting) (*Scenario, error) {
 // stands for its file: it appears in errors, and the paths of traces are
 // relative to its folder.
 func Parse(name string, data []byte, settings ...Setting) (*Scenario, error) {
-	text, err := textfile.Decode(name, data)
+	text, err := textfile.ReadAll(name, bytes.NewReader(data))
 	if err != nil {
 		return nil, err
 	}

@@ -91,7 +91,7 @@ func parseQuantity(text string, want dimension) (x float64, hasUnit bool, err er
 	if u.dimension != want {
 		return 0, false, fmt.Errorf("%s has the wrong kind of unit; expected %v", textfile.Quote(text), want)
 	}
-	digits, err := textfile.Either.NumberText(number)
+	digits, err := new(textfile.Table).NumberText(number)
 	if err != nil {
 		return 0, false, err
 	}
@@ -105,11 +105,11 @@ func parseQuantity(text string, want dimension) (x float64, hasUnit bool, err er
 // parseNumber reads a number or a fraction such as 1/3.
 func parseNumber(text string) (float64, error) {
 	top, bottom, isFraction := strings.Cut(text, "/")
-	x, err := textfile.Either.Number(top)
+	x, err := new(textfile.Table).Number(top)
 	if !isFraction {
 		return x, err
 	}
-	y, errBottom := textfile.Either.Number(bottom)
+	y, errBottom := new(textfile.Table).Number(bottom)
 	if err != nil || errBottom != nil || y == 0 || math.IsInf(x/y, 0) {
 		return 0, fmt.Errorf("%s is not a number", textfile.Quote(text))
 	}

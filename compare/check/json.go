@@ -29,7 +29,7 @@ type jsonTable struct {
 }
 
 func parseJSON(name, text string) (*textfile.Table, error) {
-	t := &jsonTable{Table: textfile.Table{Name: name, Notation: textfile.DecimalPoint}, text: text, line: 1}
+	t := &jsonTable{Table: textfile.Table{Name: name}, text: text, line: 1}
 	in := json.NewDecoder(strings.NewReader(text))
 	for {
 		var value json.RawMessage

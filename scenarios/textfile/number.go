@@ -4,21 +4,20 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
-	"strconv"
 	"strings"
 )
 
-// A Notation says which of the point and the comma is the decimal mark. The
+// A notation says which of the point and the comma is the decimal mark. The
 // other one groups thousands.
-type Notation uint8
+type notation uint8
 
 // The notations.
 const (
-	// Either takes a point as the decimal mark, and a comma too unless it
+	// either takes a point as the decimal mark, and a comma too unless it
 	// could group thousands, as in 1,250.
-	Either Notation = iota
-	DecimalPoint
-	DecimalComma
+	either notation = iota
+	decimalPoint
+	decimalComma
 )
 
 // maxDigits leaves room for the exact decimal form of any float64.
@@ -32,31 +31,12 @@ var (
 		"\u2019", "'", "\u200b", "", "E", "e", "D", "e", "d", "e")
 )
 
-// Number returns the finite number that text spells, as [Notation.NumberText] reads it.
-func (n Notation) Number(text string) (float64, error) {
-	digits, err := n.NumberText(text)
-	if err != nil {
-		return 0, err
-	}
-	return parseDigits(digits)
-}
-
-func parseDigits(digits string) (float64, error) {
-	x, err := strconv.ParseFloat(digits, 64)
-	if err != nil {
-		return 0, fmt.Errorf("%s is too large a number", Quote(digits))
-	}
-	return x, nil
-}
-
-// NumberText returns the number that text spells in the form that
-// [strconv.ParseFloat] reads, keeping every digit given: "1.234,50" is
-// "1234.50", and "2.5%" is "2.5e-2".
-func (n Notation) NumberText(text string) (string, error) {
+// numberText is [Table.NumberText] in this notation.
+func (n notation) numberText(text string) (string, error) {
 	if len(text) > maxDigits {
 		return "", fmt.Errorf("%s is too long for a number", Quote(text))
 	}
-	if n != DecimalComma && isSimple(text) {
+	if n != decimalComma && isSimple(text) {
 		return text, nil
 	}
 	if text == "" {
@@ -71,7 +51,7 @@ func (n Notation) NumberText(text string) (string, error) {
 		exponent, percent = "e-2", false
 	}
 	shown, ambiguous := notationOf(mantissa)
-	if ambiguous && n == Either && strings.Contains(mantissa, ",") {
+	if ambiguous && n == either && strings.Contains(mantissa, ",") {
 		return "", fmt.Errorf("%s could be %s or %s; write one of those", Quote(text),
 			strings.Replace(mantissa, ",", ".", 1), strings.Replace(mantissa, ",", "", 1))
 	}
@@ -79,7 +59,7 @@ func (n Notation) NumberText(text string) (string, error) {
 		shown = n
 	}
 	mark := "."
-	if shown == DecimalComma {
+	if shown == decimalComma {
 		mark = ","
 	}
 	whole, fraction, hasMark := strings.Cut(mantissa, mark)
@@ -111,19 +91,19 @@ func isSimple(text string) bool {
 
 // notationOf returns the notation that a number's own marks show. It reports
 // a number that reads both ways, as 1,250 and 1.250 do, as ambiguous.
-func notationOf(mantissa string) (shown Notation, ambiguous bool) {
+func notationOf(mantissa string) (shown notation, ambiguous bool) {
 	last := strings.LastIndexAny(mantissa, ".,")
 	if last < 0 {
-		return Either, false
+		return either, false
 	}
 	comma := mantissa[last] == ','
 	if strings.IndexByte(mantissa, mantissa[last]) < last {
 		comma = !comma // a decimal mark comes only once
 	} else if len(mantissa)-last == 4 && last <= 4 && grouped.MatchString(mantissa) {
-		return Either, true
+		return either, true
 	}
 	if comma {
-		return DecimalComma, false
+		return decimalComma, false
 	}
-	return DecimalPoint, false
+	return decimalPoint, false
 }

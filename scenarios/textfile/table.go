@@ -3,6 +3,7 @@ package textfile
 import (
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 	"unicode"
 
@@ -17,15 +18,16 @@ const (
 )
 
 // A Table is rows of cells. The header and every row have the same number of
-// cells, with empty ones added where a line was short.
+// cells, with empty ones added where a line was short. The zero value reads
+// numbers that stand in no table.
 type Table struct {
 	Name   string   // of its file, for errors
 	Header []string // as written, or nil if there is none
 	Rows   []Row
-	// Notation is the one that the table's numbers show, or [Either] if they
-	// show none or both.
-	Notation Notation
 
+	// notation is the one that the table's numbers show, or [either] if they
+	// show none or both.
+	notation notation
 	// doubtPoints says that 1.250 may well mean 1250 here.
 	doubtPoints bool
 }
@@ -36,7 +38,7 @@ type Row struct {
 	Cells []string
 }
 
-// ParseTable reads text, as [Decode] returns it, whose columns are parted by
+// ParseTable reads text, as [ReadAll] returns it, whose columns are parted by
 // commas, semicolons, tabs, bars or spaces. It leaves out blank rows, comments
 // that start with # or %, and any title above the header. The header is the
 // last row without numbers above the data, or else a comment that fits it.
@@ -204,19 +206,19 @@ func (t *Table) findNotation(separator byte) {
 			if end := strings.IndexFunc(cell, func(r rune) bool { return r >= 'A' && r <= 'z' || r == '%' }); end >= 0 {
 				mantissa = strings.TrimSpace(cell[:end])
 			}
-			if shown, _ := notationOf(mantissa); shown != Either && !seen[shown] {
-				_, err := shown.NumberText(mantissa)
+			if shown, _ := notationOf(mantissa); shown != either && !seen[shown] {
+				_, err := shown.numberText(mantissa)
 				seen[shown] = err == nil
 			}
 		}
 	}
 	switch {
-	case seen[DecimalPoint] == seen[DecimalComma]:
-		t.doubtPoints = seen[DecimalComma] || separator == ';'
-	case seen[DecimalPoint]:
-		t.Notation = DecimalPoint
+	case seen[decimalPoint] == seen[decimalComma]:
+		t.doubtPoints = seen[decimalComma] || separator == ';'
+	case seen[decimalPoint]:
+		t.notation = decimalPoint
 	default:
-		t.Notation = DecimalComma
+		t.notation = decimalComma
 	}
 }
 
@@ -231,8 +233,10 @@ func (t *Table) Column(names ...string) int {
 	return -1
 }
 
-// NumberText is [Notation.NumberText] in the table's notation. It refuses a
-// cell such as 1.250 where the table does not settle what the point means.
+// NumberText returns the number in a cell in the form that
+// [strconv.ParseFloat] reads, keeping every digit given: "1.234,50" is
+// "1234.50", and "2.5%" is "2.5e-2". It refuses a cell such as 1,250 where the
+// table's other numbers do not settle what the mark means.
 func (t *Table) NumberText(cell string) (string, error) {
 	if t.doubtPoints && strings.Contains(cell, ".") {
 		if _, ambiguous := notationOf(cell); ambiguous {
@@ -240,7 +244,7 @@ func (t *Table) NumberText(cell string) (string, error) {
 				Quote(cell), strings.Replace(cell, ".", "", 1), cell)
 		}
 	}
-	return t.Notation.NumberText(cell)
+	return t.notation.numberText(cell)
 }
 
 // Number returns the finite number in a cell, as [Table.NumberText] reads it.
@@ -249,5 +253,9 @@ func (t *Table) Number(cell string) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	return parseDigits(digits)
+	x, err := strconv.ParseFloat(digits, 64)
+	if err != nil {
+		return 0, fmt.Errorf("%s is too large a number", Quote(digits))
+	}
+	return x, nil
 }

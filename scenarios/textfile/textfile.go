@@ -18,8 +18,8 @@ import (
 	"golang.org/x/text/encoding/unicode/utf32"
 )
 
-// MaxSize is the size in bytes of the largest file that is read.
-const MaxSize = 256 << 20
+// maxSize is the size in bytes of the largest file that is read.
+const maxSize = 256 << 20
 
 // An Error is a fault in a file.
 type Error struct {
@@ -42,7 +42,7 @@ func (e *Error) Error() string {
 
 func (e *Error) Unwrap() error { return e.Err }
 
-// Read returns the text of a file, as [Decode] does.
+// Read returns the text of a file, as [ReadAll] does.
 func Read(path string) (string, error) {
 	file, err := os.Open(path)
 	if err != nil {
@@ -53,20 +53,22 @@ func Read(path string) (string, error) {
 		if info.IsDir() {
 			return "", Errorf(path, 0, "this is a folder; name a file in it")
 		}
-		if info.Size() > MaxSize {
+		if info.Size() > maxSize {
 			return "", tooLarge(path)
 		}
 	}
 	return ReadAll(path, file)
 }
 
-// ReadAll returns the text that r holds, as [Decode] does. The name is for errors.
+// ReadAll returns the text that r holds, up to 256 MiB, as UTF-8 with lines that
+// end in \n and no byte-order mark. It reads UTF-8, UTF-16 and UTF-32, takes other
+// text as Windows-1252, and refuses what is not text. The name is for errors.
 func ReadAll(name string, r io.Reader) (string, error) {
-	data, err := io.ReadAll(io.LimitReader(r, MaxSize+1))
+	data, err := io.ReadAll(io.LimitReader(r, maxSize+1))
 	if err != nil {
 		return "", readError(name, err)
 	}
-	return Decode(name, data)
+	return decode(name, data)
 }
 
 func readError(name string, err error) error {
@@ -77,14 +79,11 @@ func readError(name string, err error) error {
 }
 
 func tooLarge(name string) error {
-	return Errorf(name, 0, "the file is larger than the limit of %d MiB", MaxSize>>20)
+	return Errorf(name, 0, "the file is larger than the limit of %d MiB", maxSize>>20)
 }
 
-// Decode returns data as UTF-8 with lines that end in \n and no byte-order
-// mark. It reads UTF-8, UTF-16 and UTF-32, takes other text as Windows-1252,
-// and refuses what is not text.
-func Decode(name string, data []byte) (string, error) {
-	if len(data) > MaxSize {
+func decode(name string, data []byte) (string, error) {
+	if len(data) > maxSize {
 		return "", tooLarge(name)
 	}
 	for _, kind := range notText {

@@ -1,4 +1,4 @@
-package textfile_test
+package textfile
 
 import (
 	"errors"
@@ -15,8 +15,6 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
-
-	"github.com/sojourn/sojourn/scenarios/textfile"
 )
 
 func wantError(t *testing.T, err error, want string) {
@@ -41,7 +39,7 @@ func TestDecode(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			if got, err := textfile.ReadAll("f", strings.NewReader(data)); got != text || err != nil {
+			if got, err := ReadAll("f", strings.NewReader(data)); got != text || err != nil {
 				t.Errorf("%s with %q: got %q, %v", name, ending, got, err)
 			}
 		}
@@ -53,26 +51,26 @@ func TestReadRefuses(t *testing.T) {
 	for data, want := range map[string]string{
 		"\x1f\x8b\x08": "gzip", "PK\x03\x04": "zip", "\xd4\xc3\xb2\xa1": "tshark", "text and\nmore text\x01": "line 2: this is not a text file",
 	} {
-		_, err := textfile.Decode("f", []byte(data))
+		_, err := decode("f", []byte(data))
 		wantError(t, err, want)
 	}
-	_, err := textfile.Read(folder)
+	_, err := Read(folder)
 	wantError(t, err, "folder")
 	path := filepath.Join(folder, "big")
-	if _, err = textfile.Read(path); !errors.Is(err, fs.ErrNotExist) {
+	if _, err = Read(path); !errors.Is(err, fs.ErrNotExist) {
 		t.Errorf("a missing file gives %v", err)
 	}
-	if err := errors.Join(os.WriteFile(path, nil, 0o600), os.Truncate(path, textfile.MaxSize+1)); err != nil {
+	if err := errors.Join(os.WriteFile(path, nil, 0o600), os.Truncate(path, maxSize+1)); err != nil {
 		t.Fatal(err)
 	}
-	_, err = textfile.Read(path)
+	_, err = Read(path)
 	wantError(t, err, "limit of 256 MiB")
 }
 
 func TestNumberText(t *testing.T) {
-	const either, point, comma = textfile.Either, textfile.DecimalPoint, textfile.DecimalComma
+	const point, comma = decimalPoint, decimalComma
 	for _, c := range []struct {
-		notation   textfile.Notation
+		notation   notation
 		text, want string // no want means refused
 	}{
 		{either, "0.250", "0.250"}, {either, "0,250", "0.250"}, {either, "1.250", "1.250"}, {either, "1,250", ""},
@@ -83,11 +81,11 @@ func TestNumberText(t *testing.T) {
 		{either, "", ""}, {either, "NaN", ""}, {either, "inf", ""}, {either, "0x10", ""}, {either, "1,2,3", ""},
 		{either, "1.2.3", ""}, {either, "12 34", ""}, {either, "1e", ""}, {either, "1,000 000", ""},
 	} {
-		if got, err := c.notation.NumberText(c.text); got != c.want || (err != nil) != (c.want == "") {
+		if got, err := c.notation.numberText(c.text); got != c.want || (err != nil) != (c.want == "") {
 			t.Errorf("notation %d, %q: got %q, %v; want %q", c.notation, c.text, got, err, c.want)
 		}
 	}
-	_, err := either.Number("1e999")
+	_, err := new(Table).Number("1e999")
 	wantError(t, err, "too large")
 }
 
@@ -113,7 +111,7 @@ var curves = map[string]string{
 
 func TestParseTable(t *testing.T) {
 	for name, text := range curves {
-		table, err := textfile.ParseTable("f", text)
+		table, err := ParseTable("f", text)
 		if err != nil {
 			t.Errorf("%s: %v", name, err)
 			continue
@@ -135,11 +133,11 @@ func TestParseTable(t *testing.T) {
 }
 
 func TestParseTableKeepsTextAndLines(t *testing.T) {
-	table, err := textfile.ParseTable("f", "Run 1\nflow,value,hint\n\n\"a \"\"b\"\",\nc\",1\nNew York,2,this; or that\nd\n")
+	table, err := ParseTable("f", "Run 1\nflow,value,hint\n\n\"a \"\"b\"\",\nc\",1\nNew York,2,this; or that\nd\n")
 	if err != nil {
 		t.Fatal(err)
 	}
-	want := []textfile.Row{{Line: 4, Cells: []string{"a \"b\",\nc", "1", ""}}, {Line: 6, Cells: []string{"New York", "2", "this; or that"}}, {Line: 7, Cells: []string{"d", "", ""}}}
+	want := []Row{{Line: 4, Cells: []string{"a \"b\",\nc", "1", ""}}, {Line: 6, Cells: []string{"New York", "2", "this; or that"}}, {Line: 7, Cells: []string{"d", "", ""}}}
 	if diff := cmp.Diff(want, table.Rows); diff != "" {
 		t.Error(diff)
 	}
@@ -151,7 +149,7 @@ func TestParseTableKeepsFaultyRows(t *testing.T) {
 		"t,n\n#DIV/0!,1\n2,3\n", "t,n\nabc,1\n2,3\n", "n\nNaN\n2\n", "\nabc 1\n2 3\n",
 		"from,to,rate\na,b,\nb,a,2\n", "from,to,rate\na,b,n/a\nb,a,2\n", "from,to,rate\na,b,about 4\nb,a,2\n",
 	} {
-		if table, err := textfile.ParseTable("f", text); err != nil || len(table.Rows) != 2 || table.Rows[0].Line != 2 {
+		if table, err := ParseTable("f", text); err != nil || len(table.Rows) != 2 || table.Rows[0].Line != 2 {
 			t.Errorf("%q: got %+v, %v", text, table, err)
 		}
 	}
@@ -164,11 +162,11 @@ func TestParseTableRefuses(t *testing.T) {
 		"x,p\n1,2\n\"3,4\n5,6\n":     "line 3: a quote",
 		strings.Repeat("1,", 20_000): "limit",
 	} {
-		_, err := textfile.ParseTable("f", text)
+		_, err := ParseTable("f", text)
 		wantError(t, err, want)
 	}
 	for _, text := range []string{"x;n\n1;1.250\n", "x\tn\n1\t1,250\n"} {
-		table, err := textfile.ParseTable("f", text)
+		table, err := ParseTable("f", text)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -183,7 +181,7 @@ func TestSuggest(t *testing.T) {
 		"Mean On": `did you mean "mean_on"?`, "paht": `did you mean "path"?`, "mean_ofs": `did you mean "mean_off"?`,
 		"q": "choose from mean_on, mean_off, path, p", "colour": "choose from mean_on, mean_off, path, p",
 	} {
-		if got := textfile.Suggest(word, choices); got != want {
+		if got := Suggest(word, choices); got != want {
 			t.Errorf("%s: got %s, want %s", word, got, want)
 		}
 	}
@@ -194,14 +192,14 @@ func FuzzParseTable(f *testing.F) {
 		f.Add([]byte(text))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
-		text, err := textfile.Decode("f", data)
+		text, err := decode("f", data)
 		if err != nil {
 			return
 		}
 		if !utf8.ValidString(text) {
 			t.Fatalf("decoded to %q", text)
 		}
-		table, err := textfile.ParseTable("f", text)
+		table, err := ParseTable("f", text)
 		if err != nil {
 			return
 		}

@@ -45,7 +45,7 @@ func (n *network) readRate(l *link, data element) (err error) {
 		}
 	}
 	if given := data.first("capacity", "bandwidth", "rate", "speed", "bw"); isGiven(given.text) {
-		if _, notBare := textfile.Either.Number(given.text); notBare == nil {
+		if _, notBare := new(textfile.Table).Number(given.text); notBare == nil {
 			n.assumef("the links' %s has no unit and is taken as bits per second", given.name)
 			l.rate, err = n.amount(given)
 			return err

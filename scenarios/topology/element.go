@@ -141,7 +141,7 @@ func (n *network) number(e element) (float64, error) {
 	if e.text == "" {
 		return 0, nil
 	}
-	x, err := textfile.Either.Number(e.text)
+	x, err := new(textfile.Table).Number(e.text)
 	if err != nil {
 		return 0, n.errorf(e.line, "%s: %w", e.name, err)
 	}
