@@ -118,7 +118,7 @@ func (n *network) algorithm1(b *budget.Budget, out *method.Output, flow int) err
 			return err
 		}
 		if hop > 0 {
-			wait = law.New(vec.Convolve(queue.Backlog, meet.aheadInTrain()), law.Error{})
+			wait = queue.Wait(meet.aheadInTrain())
 			waitAndDelay(out, n.atVisit(flow, q), kind, wait, 1)
 		}
 		mean, variance = mean+wait.Mean().Value, variance+wait.Variance().Value

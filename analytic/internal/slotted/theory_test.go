@@ -129,3 +129,8 @@ func TestOnOffRangesHoldAtExtremes(t *testing.T) {
 		}
 	}
 }
+
+func TestAlgorithm1KeepsFallingInTheFarTail(t *testing.T) {
+	second := solved.Solve(t, evenLine(2, upToTwo)).From("algorithm-1", results.Approximation, wait("class0", "Q2"))
+	solved.Near(t, "fall from 100 to 101", second.CCDF(101)/second.CCDF(100), second.CCDF(11)/second.CCDF(10), 0.01)
+}

@@ -119,6 +119,23 @@ func (s *Stream) Enter(b *budget.Budget, cross []float64) (*Queue, error) {
 	return q, nil
 }
 
+// Wait returns the law of the backlog plus an independent count with these
+// masses. The backlog's table is cut short, so from where it still has digits
+// its tail goes on at the rate at which it falls there.
+func (q *Queue) Wait(ahead []float64) law.Law {
+	backlog := law.New(slices.Clone(q.Backlog), law.Error{})
+	from, to := backlog.Reach(1e5*spare), backlog.Reach(1e3*spare)
+	to = max(to, from+1)
+	if backlog.Above(to) == 0 {
+		return law.New(vec.Convolve(q.Backlog, ahead), law.Error{})
+	}
+	ratio := math.Pow(backlog.Above(to)/backlog.Above(from), 1/(to-from))
+	backlog = law.Geometric(backlog.Masses(int(to)+1), backlog.Above(to)*(1-ratio), ratio, law.Error{})
+	end := int(to) + len(ahead)
+	masses := vec.Convolve(backlog.Masses(end+1), ahead)
+	return law.Geometric(masses[:end], masses[end], ratio, law.Error{})
+}
+
 // Trim implements [steady.Model]. The laws are as short as they will be.
 func (q *Queue) Trim(float64) steady.Needs {
 	needs := steady.Needs{Jumps: []int{len(q.cross)}, Work: float64(q.stream.longest() * (len(q.cross) + 8))}
