@@ -148,7 +148,9 @@ func (n *network) cross(q int, o offer, out *method.Output) {
 		all.packets, all.burst, all.rate = all.packets+packets, all.burst+f.burst, all.rate+f.source.Rate
 
 		jitter := delay - service.least
-		if f.reordered = f.reordered || !inOrder || service.most == 0; !f.reordered {
+		// A packet that takes no service leaves with the one before it, and a shuffle can then swap them.
+		swappable := service.most == 0 || service.least == 0 && n.Ties == scenarios.Random
+		if f.reordered = f.reordered || !inOrder || swappable; !f.reordered {
 			jitter = f.serve(o, service.most, queue.Propagation) - service.least
 		}
 		f.burst += f.source.Rate * jitter
