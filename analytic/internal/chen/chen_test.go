@@ -68,3 +68,19 @@ func TestFlowsThroughAnOverloadShareOneNote(t *testing.T) {
 	}
 	solved.Solve(t, line).Declines("chen-kept", `queue "q2", whose load is 2 (and 3 more`)
 }
+
+// Two M/M/1 queues apart, whose delays are exponential with rates 0.8 and 0.4.
+func TestAllFlowsTogetherMixByRate(t *testing.T) {
+	s := tandem(0.2, scenarios.Kept, 1, 1)
+	s.Flows = append(s.Flows, s.Flows[0])
+	s.Flows[0].Path, s.Flows[1].Path = []string{"q1"}, []string{"q2"}
+	s.Flows[1].Name, s.Flows[1].Interarrival = "g", solved.Poisson(0.6)
+	all := solved.Solve(t, s).From("chen-kept", results.Exact, solved.Delay("", ""))
+	tail := func(x float64) float64 { return 0.25*math.Exp(-0.8*x) + 0.75*math.Exp(-0.4*x) }
+	solved.Near(t, "tail", all.CCDF(5), tail(5), 1e-12)
+	solved.Near(t, "tail at the 0.99-quantile", tail(all.At(results.Quantile, 0.99)), 0.01, 1e-12)
+	solved.Near(t, "second moment", all.Variance()+all.Mean()*all.Mean(), 0.25*2/0.64+0.75*2/0.16, 1e-12)
+
+	s.Flows[1].Length = scenarios.Constant{Value: 1}
+	solved.Solve(t, s).From("chen-kept", results.Approximation, solved.Delay("", "")).Variance()
+}

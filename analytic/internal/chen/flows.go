@@ -31,7 +31,8 @@ func endToEnd(name string, lengths scenarios.Lengths) method.Method {
 
 func (m *model) solveFlows(ctx context.Context, lengths scenarios.Lengths, out *method.Output) error {
 	var left links.Reasons
-	overtaking := m.Overtaking()
+	var waits, delays mixture
+	overtaking, mixed := m.Overtaking(), len(m.Flows) <= maxMixed
 	for f := range m.Flows {
 		if err := ctx.Err(); err != nil {
 			return err
@@ -52,14 +53,18 @@ func (m *model) solveFlows(ctx context.Context, lengths scenarios.Lengths, out *
 			continue
 		}
 		independent := product && overtaking.Free(f)
+		// Where delays are independent, waits still are not.
+		exactWait, exactDelay := independent && len(route) == 1, independent && (lengths == scenarios.Redrawn || m.usesOfLength(f) <= 1)
 		if lengths == m.Lengths {
-			// Where delays are independent, waits still are not.
-			report(out, wait, m.law(func() phase.Law { return m.wait(f) }), product, independent && len(route) == 1)
+			report(out, wait, m.law(func() phase.Law { return m.wait(f) }), product, exactWait)
 		}
-		report(out, delay, m.law(func() phase.Law { return m.delay(f, lengths) }), product,
-			independent && (lengths == scenarios.Redrawn || m.usesOfLength(f) <= 1))
+		report(out, delay, m.law(func() phase.Law { return m.delay(f, lengths) }), product, exactDelay)
+		if mixed && len(route) <= maxMixedHops {
+			waits.add(m.Rate[f], m.wait(f), exactWait)
+			delays.add(m.Rate[f], m.delay(f, lengths), exactDelay)
+		}
 	}
-	m.allFlows(lengths, out)
+	m.allFlows(lengths, waits, delays, out)
 	if lengths == scenarios.Kept {
 		m.noteAssumptions(out)
 	}
@@ -82,8 +87,17 @@ func (m *model) usesOfLength(f int) int {
 	return uses
 }
 
-// allFlows adds the means over all packets: Kleinrock's formula.
-func (m *model) allFlows(lengths scenarios.Lengths, out *method.Output) {
+// allFlows adds the laws over all packets if the mixtures hold every flow, and
+// otherwise the means: Kleinrock's formula.
+func (m *model) allFlows(lengths scenarios.Lengths, waits, delays mixture, out *method.Output) {
+	exact := !slices.ContainsFunc(m.Route, func(route []int) bool { return !m.ProductForm[route[len(route)-1]] })
+	if len(delays.parts) == len(m.Flows) {
+		if lengths == m.Lengths {
+			report(out, results.Series{Quantity: results.Wait}, waits, exact, !waits.inexact)
+		}
+		report(out, results.Series{Quantity: results.Delay}, delays, exact, !delays.inexact)
+		return
+	}
 	var rate, wait, delay float64
 	for f := range m.Flows {
 		if m.overload(f) >= 0 {
@@ -93,7 +107,6 @@ func (m *model) allFlows(lengths scenarios.Lengths, out *method.Output) {
 		wait += m.Rate[f] * m.wait(f).Mean()
 		delay += m.Rate[f] * m.delay(f, lengths).Mean()
 	}
-	exact := !slices.ContainsFunc(m.Route, func(route []int) bool { return !m.ProductForm[route[len(route)-1]] })
 	if lengths == m.Lengths {
 		out.Stat(results.Series{Quantity: results.Wait}, results.Mean, kind(exact), wait/rate)
 	}
@@ -102,15 +115,15 @@ func (m *model) allFlows(lengths scenarios.Lengths, out *method.Output) {
 
 // noteAssumptions says where the scenario is further from the model than Chen's own networks.
 func (m *model) noteAssumptions(out *method.Output) {
-	unlike := 0
+	var unlike []string
 	for q, visits := range m.Visits {
 		if len(visits) > 0 && (m.Queues[q].Buffer > 0 || !links.InOrder(m.Problem, q) ||
 			slices.ContainsFunc(visits, func(v method.Visit) bool { return !m.Markov(q, v.Flow) })) {
-			unlike++
+			unlike = append(unlike, m.Queues[q].Name)
 		}
 	}
-	if unlike > 0 {
+	if len(unlike) > 0 {
 		out.Note(results.Info, "mm1, chen-kept and chen-redrawn assume Poisson flows, exponential lengths and FIFO queues "+
-			"without limit; at %d of %d queues they can use only the mean rates, and may be far off", unlike, len(m.Queues))
+			"without limit; at %s they can use only the mean rates, and may be far off", method.List(unlike))
 	}
 }

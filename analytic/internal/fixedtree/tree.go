@@ -130,7 +130,6 @@ func waitingMD1(load float64) float64 { return load * load / (2 * (1 - load)) }
 func solveExact(_ context.Context, found []*head, out *method.Output) error {
 	p := out.Problem
 	var waiting, underWay float64
-	unsolved := slices.Clone(p.Load)
 	for _, h := range found {
 		here := waitingMD1(h.load())
 		for _, child := range h.children {
@@ -140,9 +139,8 @@ func solveExact(_ context.Context, found []*head, out *method.Output) error {
 		out.Stat(h.series(results.Occupancy), results.Mean, results.Exact, h.load()+here)
 		h.reportTimes(results.Exact, here, out)
 		waiting, underWay = waiting+here, underWay+h.load()+h.rate()*p.Queues[h.queue].Propagation
-		unsolved[h.queue] = 0
 	}
-	if slices.Max(unsolved) == 0 {
+	if len(found) == p.Used() {
 		rate := 0.0
 		for i := range p.Flows {
 			rate += p.Flows[i].Rate()

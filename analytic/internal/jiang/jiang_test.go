@@ -5,6 +5,7 @@ import (
 	"math"
 	"testing"
 
+	"github.com/sojourn/sojourn/analytic"
 	"github.com/sojourn/sojourn/analytic/internal/solved"
 	"github.com/sojourn/sojourn/results"
 	"github.com/sojourn/sojourn/scenarios"
@@ -83,6 +84,12 @@ func TestReasonsForNoBound(t *testing.T) {
 	renewal.Declines("martingale-min-plus", "independent increments")
 }
 
+// boundsOf leaves the exact methods no budget, to save time.
+func boundsOf(t *testing.T, s *scenarios.Scenario) solved.Solution {
+	t.Helper()
+	return solved.With(t, s, analytic.Options{MaxStates: 1})
+}
+
 // slottedLine has a flow f through all queues and, if cross is set, one more at each.
 func slottedLine(queues int, through, cross scenarios.Batch) *scenarios.Scenario {
 	s := &scenarios.Scenario{Flows: []scenarios.Flow{{Name: "f", Batch: through}}}
@@ -100,7 +107,7 @@ func slottedLine(queues int, through, cross scenarios.Batch) *scenarios.Scenario
 // With pairs that come with probability 0.4, the work that a slot inherits is
 // geometric with ratio 2/3, and the martingale bound is attained.
 func TestSlottedBoundsOnASimpleWalk(t *testing.T) {
-	s := solved.Solve(t, slottedLine(1, scenarios.Bernoulli{P: 0.4, Size: 2}, nil))
+	s := boundsOf(t, slottedLine(1, scenarios.Bernoulli{P: 0.4, Size: 2}, nil))
 	step := func(theta float64) float64 { return 0.4*math.Exp(theta) + 0.6*math.Exp(-theta) }
 	for _, x := range []float64{3, 40} {
 		exact := (math.Pow(2.0/3, x+1) + math.Pow(2.0/3, x)) / 2
@@ -120,7 +127,7 @@ func TestSlottedBoundsOnASimpleWalk(t *testing.T) {
 
 func TestConcatenationHoldsForTheTandem(t *testing.T) {
 	geom := scenarios.Geometric{Ratio: 0.29825, Max: 10}
-	bound := solved.Solve(t, slottedLine(2, geom, geom)).From("concatenation", results.UpperBound, wait)
+	bound := boundsOf(t, slottedLine(2, geom, geom)).From("concatenation", results.UpperBound, wait)
 	for x, exact := range map[float64]float64{10: 0.242021139, 50: 2.5944346e-4, 100: 3.09966e-8} {
 		if bound.CCDF(x) < exact {
 			t.Errorf("the bound at %v is %v, below the exact %v", x, bound.CCDF(x), exact)
@@ -134,7 +141,7 @@ func TestConcatenationHoldsForTheTandem(t *testing.T) {
 // Adding up bounds queue by queue would grow with the cube of the length.
 func TestConcatenationGrowsLinearly(t *testing.T) {
 	quantile := func(queues int) float64 {
-		s := solved.Solve(t, slottedLine(queues, scenarios.Poisson{Mean: 0.3}, scenarios.Poisson{Mean: 0.3}))
+		s := boundsOf(t, slottedLine(queues, scenarios.Poisson{Mean: 0.3}, scenarios.Poisson{Mean: 0.3}))
 		return s.From("concatenation", results.UpperBound, wait).At(results.Quantile, 0.999)
 	}
 	if short, long := quantile(10), quantile(40); !(long > 2*short && long <= 4*short) {
@@ -145,7 +152,7 @@ func TestConcatenationGrowsLinearly(t *testing.T) {
 // A geometric batch of ratio q has θ₀ = log((1 − q)/q). A table of the law that
 // ends at 1e-30 would give a greater one, and a bound that fails far out.
 func TestLightLoadUsesTheWholeLaw(t *testing.T) {
-	bound := solved.Solve(t, slottedLine(1, scenarios.Geometric{Ratio: 0.001}, nil)).From("kingman", results.UpperBound, wait)
+	bound := boundsOf(t, slottedLine(1, scenarios.Geometric{Ratio: 0.001}, nil)).From("kingman", results.UpperBound, wait)
 	solved.Near(t, "fall of the tail", bound.CCDF(20)/bound.CCDF(21), 999, 1e-9)
 }
 
@@ -155,7 +162,7 @@ func TestClosedFormsAgreeWithTables(t *testing.T) {
 			tail := func(batch scenarios.Batch) float64 {
 				line := slottedLine(1, batch, batch)
 				line.Ties = ties
-				return solved.Solve(t, line).From("chernoff-max-plus", results.UpperBound, wait).CCDF(100)
+				return boundsOf(t, line).From("chernoff-max-plus", results.UpperBound, wait).CCDF(100)
 			}
 			solved.Near(t, fmt.Sprintf("%#v under %v ties", law, ties), tail(law), tail(scenarios.PMF{P: law.Probabilities()}), 1e-9)
 		}

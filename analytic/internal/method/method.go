@@ -52,3 +52,14 @@ func NewProblem(s *scenarios.Scenario, quantiles, tail []float64, maxStates int)
 	}
 	return p
 }
+
+// Used returns the number of queues that some flow visits.
+func (p *Problem) Used() int {
+	count := 0
+	for _, visits := range p.Visits {
+		if len(visits) > 0 {
+			count++
+		}
+	}
+	return count
+}

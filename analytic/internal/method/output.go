@@ -3,6 +3,7 @@ package method
 import (
 	"fmt"
 	"math"
+	"strings"
 
 	"github.com/sojourn/sojourn/results"
 )
@@ -61,6 +62,15 @@ func (o *Output) Law(series results.Series, kind results.Kind, law Law) {
 // Note adds a note from the method now speaking.
 func (o *Output) Note(level results.Level, format string, args ...any) {
 	o.Notes = append(o.Notes, results.Note{Level: level, From: o.Method, Text: fmt.Sprintf(format, args...)})
+}
+
+// List names the first few queues or flows, for a note.
+func List(names []string) string {
+	const most = 3
+	if len(names) > most {
+		return fmt.Sprintf("%s and %d more", strings.Join(names[:most], ", "), len(names)-most)
+	}
+	return strings.Join(names, ", ")
 }
 
 func ranged(kind results.Kind, f results.Figure) results.Figure {

@@ -131,14 +131,3 @@ func (n *network) lines() region {
 		return n.lossless(q)
 	})
 }
-
-// used returns the number of queues that some flow visits.
-func (n *network) used() int {
-	count := 0
-	for _, visits := range n.Visits {
-		if len(visits) > 0 {
-			count++
-		}
-	}
-	return count
-}

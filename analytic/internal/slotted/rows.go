@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"strings"
 
 	"github.com/sojourn/sojourn/analytic/internal/method"
 	"github.com/sojourn/sojourn/analytic/internal/slotted/budget"
@@ -68,18 +67,10 @@ func (s *shortfall) add(name string, cause error) {
 	s.names = append(s.names, name)
 }
 
-func (s *shortfall) list() string {
-	const most = 3
-	if len(s.names) > most {
-		return fmt.Sprintf("%s and %d more", strings.Join(s.names[:most], ", "), len(s.names)-most)
-	}
-	return strings.Join(s.names, ", ")
-}
-
 // warn adds a note, if anything fell short. The format has one verb, for the names.
 func (s *shortfall) warn(out *method.Output, format string) {
 	if len(s.names) > 0 {
-		out.Note(results.Warning, "%s: %s", fmt.Sprintf(format, s.list()), explain(s.cause, out.Problem.MaxStates))
+		out.Note(results.Warning, "%s: %s", fmt.Sprintf(format, method.List(s.names)), explain(s.cause, out.Problem.MaxStates))
 	}
 }
 
@@ -87,7 +78,7 @@ func (s *shortfall) warn(out *method.Output, format string) {
 func (s *shortfall) noteCoarse(out *method.Output) {
 	if len(s.names) > 0 {
 		out.Note(results.Info, "the budget of %d states leaves fewer digits at %s, as low and high show; raise --max-states for more",
-			out.Problem.MaxStates, s.list())
+			out.Problem.MaxStates, method.List(s.names))
 	}
 }
 

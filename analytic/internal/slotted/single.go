@@ -49,7 +49,7 @@ func (n *network) entries() (queues []int, why error) {
 func solveEntries(ctx context.Context, p *method.Problem, out *method.Output) error {
 	n, b := newNetwork(p), budget.New(ctx, p.MaxStates, 0.5)
 	queues, _ := n.entries()
-	e := entry{network: n, out: out, alone: n.used() == 1}
+	e := entry{network: n, out: out, alone: n.Used() == 1}
 	var failed, unordered shortfall
 	for i, q := range queues {
 		e.queue, e.budget = q, b.PartFor(len(queues)-i)
@@ -63,7 +63,7 @@ func solveEntries(ctx context.Context, p *method.Problem, out *method.Output) er
 	}
 	failed.warn(out, "figures are missing at %s")
 	if len(unordered.names) > 0 {
-		out.Note(results.Skipped, "the law of the wait needs first in, first out, so there are only means at %s", unordered.list())
+		out.Note(results.Skipped, "the law of the wait needs first in, first out, so there are only means at %s", method.List(unordered.names))
 	}
 	return nil
 }

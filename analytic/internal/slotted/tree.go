@@ -90,7 +90,7 @@ func solveTree(ctx context.Context, p *method.Problem, out *method.Output) error
 			present = law.Add(present, 1, t.mean)
 		}
 	}
-	if len(queues)-len(failed.names) == n.used() {
+	if len(queues)-len(failed.names) == n.Used() {
 		n.littleEndToEnd(out, present)
 	}
 	failed.warn(out, "there are no figures at %s")

@@ -61,6 +61,8 @@ func reportMM1K(n *links.Network, q int, detailed bool, out *method.Output) {
 		if v.Flow == "" && v.Queue != "" {
 			out.Law(v.Series(results.Occupancy), results.Exact, countLaw(held.mean, held.variance, held.above))
 			out.Stat(v.Series(results.Utilization), results.Mean, results.Exact, held.above(0))
+		} else if v.Queue != "" {
+			out.Stat(v.Series(results.Occupancy), results.Mean, results.Exact, held.mean*v.Rate*service/n.Load[q])
 		}
 	}
 }
