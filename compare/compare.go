@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/sojourn/sojourn/analytic"
+	"github.com/sojourn/sojourn/compare/internal/sparse"
 	"github.com/sojourn/sojourn/compare/internal/verdict"
 	"github.com/sojourn/sojourn/results"
 	"github.com/sojourn/sojourn/scenarios"
@@ -141,7 +142,7 @@ func (j Job) runPoint(ctx context.Context, p Point, alpha float64) (*results.Res
 		} else if r.Rows, err = judge(ctx, e, solution, alpha); err != nil {
 			return nil, err
 		}
-		r.Settings, r.Tails, r.Notes = e.Settings(), append(e.Tails(), r.Tails...), append(e.Notes(), r.Notes...)
+		r.Settings, r.Tails, r.Notes = e.Settings(), append(e.Tails(), r.Tails...), slices.Concat(e.Notes(), sparse.Notes(r.Rows), r.Notes)
 	}
 	r.Settings.MaxStates = j.MaxStates
 	return r, nil

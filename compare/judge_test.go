@@ -134,3 +134,20 @@ func TestSweepRepeatsFromItsSettings(t *testing.T) {
 		t.Error(diff)
 	}
 }
+
+func TestFiguresBeyondTheSamplesAreWarnedOf(t *testing.T) {
+	s, err := scenarios.Load("mm1")
+	if err != nil {
+		t.Fatal(err)
+	}
+	opts := sim.Options{Length: 1000, Tail: []float64{1, 5000}, Quantiles: []float64{1 - 1e-9}}
+	r, err := compare.Job{Scenario: s, Mode: compare.SimulateOnly, Sim: opts}.Run(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, want := range []string{"no samples lie in the tail for the ccdf 5000 ", "too few samples to give an upper limit for the quantile"} {
+		if !slices.ContainsFunc(r.Notes, func(n results.Note) bool { return strings.HasPrefix(n.Text, want) }) {
+			t.Errorf("no %q among %v", want, r.Notes)
+		}
+	}
+}

@@ -132,7 +132,6 @@ func TestTooLittleDataIsSaid(t *testing.T) {
 	if f, _ := e.Estimate(wait(results.CCDF, 500)); f.Value != 0 || !(f.High > 1.0/25e4 && f.High < 0.01) {
 		t.Errorf("an unseen tail is %+v", f)
 	}
-	expectNote(t, e, "only an upper limit")
 }
 
 func TestTraceHasNoIntervals(t *testing.T) {

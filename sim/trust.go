@@ -76,10 +76,10 @@ func (e *Ensemble) missesRareJobs(stat results.Stat) bool {
 		float64(e.opts.Length)*float64(e.opts.Runs) < trustedRareJobs*e.scales.rarity[order]
 }
 
-// Notes says where there is too little data, and what would mend it.
+// Notes says where the runs are too few or too short to be trusted, and what would mend it.
 func (e *Ensemble) Notes() []results.Note {
 	notes := slices.Clone(e.notes)
-	for _, text := range slices.Concat(e.doubtsOnRuns(), e.doubtsOnSeries()) {
+	for _, text := range slices.Concat(e.doubtsOnRuns(), e.doubtsOnFlows()) {
 		notes = append(notes, warning(text))
 	}
 	return notes
@@ -133,45 +133,20 @@ func (e *Ensemble) doubtsOnRuns() (doubts []string) {
 	return doubts
 }
 
-func (e *Ensemble) doubtsOnSeries() (doubts []string) {
-	var silent, unseen, unbounded []string
-	for _, series := range e.series {
-		p := e.pools[series]
-		if p.Empty() && series.Quantity == results.Delay && series.Queue == "" && series.Flow != "" {
+func (e *Ensemble) doubtsOnFlows() []string {
+	var silent []string
+	for i, series := range e.series {
+		if e.listed[i].Empty() && series.Quantity == results.Delay && series.Queue == "" && series.Flow != "" {
 			silent = append(silent, series.Flow)
 		}
-		if !p.HasLaw() || !e.hasIntervals() {
-			continue
-		}
-		if i, _ := slices.BinarySearch(e.opts.Tail, p.Max()); i < len(e.opts.Tail) {
-			unseen = append(unseen, results.Key{Series: series, Stat: results.CCDF, At: e.opts.Tail[i]}.String())
-		}
-		if len(e.opts.Quantiles) > 0 {
-			key := results.Key{Series: series, Stat: results.Quantile, At: slices.Max(e.opts.Quantiles)}
-			if f, _ := e.Estimate(key); math.IsInf(f.High, 1) {
-				unbounded = append(unbounded, key.String())
-			}
-		}
 	}
-	if len(silent) > 0 {
-		doubts = append(doubts, fmt.Sprintf("no packets of %s were delivered, so there are no waits to give; "+
-			"raise the flow's rate or --length", some(silent, 3)))
+	if silent == nil {
+		return nil
 	}
-	if len(unseen) > 0 {
-		doubts = append(doubts, fmt.Sprintf("no samples lie in the tail for the %s: only an upper limit is known; "+
-			"ten times the --length lowers it tenfold", some(unseen, 1)))
+	const named = 3
+	flows := strings.Join(silent[:min(len(silent), named)], ", ")
+	if len(silent) > named {
+		flows += fmt.Sprintf(" and %d more", len(silent)-named)
 	}
-	if len(unbounded) > 0 {
-		doubts = append(doubts, fmt.Sprintf("too few samples to give an upper limit for the %s; use a greater --length",
-			some(unbounded, 1)))
-	}
-	return doubts
-}
-
-// some lists the first few names and counts the rest.
-func some(names []string, few int) string {
-	if len(names) <= few {
-		return strings.Join(names, ", ")
-	}
-	return fmt.Sprintf("%s and %d more", strings.Join(names[:few], ", "), len(names)-few)
+	return []string{fmt.Sprintf("no packets of %s were delivered, so there are no waits to give; raise the flow's rate or --length", flows)}
 }

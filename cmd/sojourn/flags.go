@@ -18,6 +18,8 @@ import (
 
 const loadUsage = "scale all traffic so that the busiest queue has this load"
 
+var errTwoLoads = errors.New("--load and --sweep both set the load; give one")
+
 // scenarioFlags change a scenario as it is loaded.
 type scenarioFlags struct {
 	load  float64
@@ -51,7 +53,7 @@ func (f *scenarioFlags) open(c *console, name string) (*scenarios.Scenario, erro
 	}
 	if f.load > 0 {
 		if f.sweep != nil && f.sweep.Key == "load" {
-			return nil, errors.New("--load and --sweep both set the load; give one")
+			return nil, errTwoLoads
 		}
 		settings = append(settings, scenarios.Setting{Key: "load", Value: strconv.FormatFloat(f.load, 'g', -1, 64)})
 	}

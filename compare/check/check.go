@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"github.com/sojourn/sojourn/compare"
+	"github.com/sojourn/sojourn/compare/internal/sparse"
 	"github.com/sojourn/sojourn/compare/internal/verdict"
 	"github.com/sojourn/sojourn/results"
 )
@@ -87,6 +88,7 @@ func Run(ctx context.Context, job compare.Job, claims []Claim, tolerance float64
 	for _, t := range all {
 		r.Rows = append(r.Rows, t.rows()...)
 	}
+	r.Notes = append(r.Notes, sparse.Notes(r.Rows)...)
 	return r, nil
 }
 

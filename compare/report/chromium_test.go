@@ -14,11 +14,11 @@ import (
 
 // A browser is headless Chromium, driven over a pair of pipes by the DevTools protocol.
 type browser struct {
-	t       *testing.T
-	to      *os.File
-	from    *bufio.Reader
-	calls   int
-	session string
+	t     *testing.T
+	to    *os.File
+	from  *bufio.Reader
+	calls int
+	tab   string
 
 	loaded   bool
 	requests []string // the URLs that the open page asked for
@@ -70,7 +70,7 @@ func startBrowser(t *testing.T) *browser {
 	var ids struct{ TargetID, SessionID string }
 	b.call("Target.createTarget", params{"url": "about:blank"}, &ids)
 	b.call("Target.attachToTarget", params{"targetId": ids.TargetID, "flatten": true}, &ids)
-	b.session = ids.SessionID
+	b.tab = ids.SessionID
 	for _, domain := range []string{"Page", "Network", "Runtime"} {
 		b.call(domain+".enable", params{}, nil)
 	}
@@ -116,8 +116,8 @@ func (b *browser) call(method string, with params, result any) {
 	b.t.Helper()
 	b.calls++
 	request := params{"id": b.calls, "method": method, "params": with}
-	if b.session != "" {
-		request["sessionId"] = b.session
+	if b.tab != "" {
+		request["sessionId"] = b.tab
 	}
 	data, err := json.Marshal(request)
 	must(b.t, err)

@@ -28,14 +28,14 @@ type storedRun struct {
 }
 
 func writeFile(ctx context.Context, path string, h *header, tasks []task, replicate func(context.Context, task) (*sim.Replication, error)) error {
-	return atomicfile.Write(path, func(w io.Writer) error {
+	return atomicfile.Write(ctx, path, func(w io.Writer) error {
 		sum := sha256.New()
 		put := func(before string, text []byte, err error) error {
 			if err == nil {
 				sum.Write(text)
 				_, err = fmt.Fprintf(w, "%s%s", before, text)
 			}
-			return errors.Join(err, ctx.Err())
+			return err
 		}
 		text, err := json.Marshal(h)
 		if err := errors.Join(put(fmt.Sprintf(`{"format":%d,"shard":`, format), text, err), put(`,"runs":[`, nil, nil)); err != nil {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/sha256"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -41,27 +42,17 @@ func Resume(ctx context.Context, job compare.Job, dir string) (*results.Result, 
 
 // Save writes r to result.json, result.csv and, as a table, result.txt in dir.
 func Save(ctx context.Context, dir string, r *results.Result) error {
-	table := func(w io.Writer) error { return render.Describe(r).Write(w, render.Text) }
-	for name, write := range map[string]func(io.Writer) error{"json": r.WriteJSON, "csv": r.WriteCSV, "txt": table} {
-		err := atomicfile.Write(filepath.Join(dir, "result."+name), func(w io.Writer) error { return write(stoppable{ctx, w}) })
-		if err != nil {
+	if r == nil || r.Scenario == nil {
+		return errors.New("there is no result to save")
+	}
+	table := render.Describe(r)
+	writeTable := func(w io.Writer) error { return table.Write(w, render.Text) }
+	for name, write := range map[string]func(io.Writer) error{"json": r.WriteJSON, "csv": r.WriteCSV, "txt": writeTable} {
+		if err := atomicfile.Write(ctx, filepath.Join(dir, "result."+name), write); err != nil {
 			return err
 		}
 	}
 	return nil
-}
-
-// A stoppable fails once its context ends, which drops a long file part way.
-type stoppable struct {
-	ctx context.Context
-	w   io.Writer
-}
-
-func (s stoppable) Write(p []byte) (int, error) {
-	if err := s.ctx.Err(); err != nil {
-		return 0, err
-	}
-	return s.w.Write(p)
 }
 
 // A folderStore keeps runs in a folder that is named for all that decides
@@ -94,5 +85,6 @@ func (s folderStore) Replication(run int, length int64, simulate func() (*sim.Re
 	if err != nil {
 		return nil, err
 	}
-	return r, atomicfile.Write(path, func(w io.Writer) error { return json.NewEncoder(w).Encode(r) })
+	// A finished run is kept even after an interrupt.
+	return r, atomicfile.Write(context.Background(), path, func(w io.Writer) error { return json.NewEncoder(w).Encode(r) })
 }

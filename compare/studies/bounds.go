@@ -23,7 +23,7 @@ var singleQueueBounds = []struct{ method, label string }{
 	{"chernoff-min-plus", "Chernoff, min-plus (37)"},
 }
 
-func runBounds(ctx context.Context, s *session) error {
+func runBounds(ctx context.Context, s *activeStudy) error {
 	networks, err := builtins("mm1", "md1", "pitfall-1")
 	if err != nil {
 		return err
@@ -52,7 +52,7 @@ func runBounds(ctx context.Context, s *session) error {
 	return nil
 }
 
-func (s *session) boundsOnWait(queue string, a answer) {
+func (s *activeStudy) boundsOnWait(queue string, a answer) {
 	series := wait(lineFlow, "")
 	t := newMethodTable("", []column{{"mean", mean(series)}}, tailColumns(series, a.Settings.Tail))
 	t.line("simulation", a.simulated)
@@ -73,7 +73,7 @@ func (s *session) boundsOnWait(queue string, a answer) {
 }
 
 // conjecture tests the one after (48), that the bound (47) on the wait also bounds the delay.
-func (s *session) conjecture(md1 answer) {
+func (s *activeStudy) conjecture(md1 answer) {
 	t := newMethodTable("", tailColumns(delay(lineFlow), md1.Settings.Tail))
 	t.line("delay, simulated", md1.simulated)
 	t.line("delay, exact", md1.exact)
@@ -90,7 +90,7 @@ func (s *session) conjecture(md1 answer) {
 		fmt.Sprintf("The exact tail of the delay is above the conjectured bound at %d of these %d points.", broken, len(md1.Settings.Tail)))
 }
 
-func (s *session) corollaries(line, slowest answer) {
+func (s *activeStudy) corollaries(line, slowest answer) {
 	series := wait(lineFlow, "")
 	t := newMethodTable("", []column{{"mean", mean(series)}}, tailColumns(series, line.Settings.Tail))
 	t.line("the line, simulated", line.simulated)

@@ -1,14 +1,12 @@
 package studies
 
 import (
-	"strconv"
-
 	"github.com/sojourn/sojourn/compare/plots"
 	"github.com/sojourn/sojourn/results"
 )
 
 // chart adds a chart, under a file name that starts with the study's.
-func (s *session) chart(name, title string, c plots.Chart) {
+func (s *activeStudy) chart(name, title string, c plots.Chart) {
 	c.Name, c.Title = s.Name+"-"+name, title
 	s.Charts = append(s.Charts, c)
 }
@@ -87,8 +85,7 @@ func joined(c plots.Curve) []plots.Curve {
 func overLoads(a answer, figure func(answer) results.Figure) []plots.Point {
 	var points []plots.Point
 	for _, text := range a.Settings.Sweep.Values {
-		load, _ := strconv.ParseFloat(text, 64) // the sweep has run, so it is a number
-		points = append(points, plots.At(load, figure(a.at(text))))
+		points = append(points, plots.At(loadOf(text), figure(a.at(text))))
 	}
 	return points
 }

@@ -14,33 +14,35 @@ import (
 var ftgLoads = []string{"0.1", "0.2", "0.3", "0.4", "0.5", "0.6", "0.7", "0.8", "0.9", "0.95"}
 
 const (
-	ftgDetail = "0.8" // the load at which classes are shown one by one
+	ftgDetail = 0.8 // the load at or near which classes are shown one by one
 	ftgLength = 200_000
 )
 
-func runFTG(ctx context.Context, s *session) error {
+func runFTG(ctx context.Context, s *activeStudy) error {
 	networks, err := builtins("ftg-tandem")
 	if err != nil {
 		return err
 	}
 	line := networks[0]
+	loads := s.loads(ftgLoads)
+	shown := nearest(loads, ftgDetail)
 	delays := among(delay(""))
 	detail := func(r *results.Row) bool {
-		return delays(r) || r.Sweep == ftgDetail && (r.Destination != "" || r.Series == occupancy(r.Queue))
+		return delays(r) || r.Sweep == shown && (r.Destination != "" || r.Series == occupancy(r.Queue))
 	}
 	rival := func(name string, d scenarios.Discipline) task {
 		other := variant(line, name)
 		for i := range other.Queues {
 			other.Queues[i].Discipline = d
 		}
-		return task{scenario: other, mode: compare.SimulateOnly, loads: ftgLoads, length: ftgLength, about: delays}
+		return task{scenario: other, mode: compare.SimulateOnly, loads: loads, length: ftgLength, about: delays}
 	}
-	answers, err := s.run(ctx, task{scenario: line, loads: ftgLoads, length: ftgLength, about: detail},
+	answers, err := s.run(ctx, task{scenario: line, loads: loads, length: ftgLength, about: detail},
 		rival("ntg-tandem", scenarios.NTG), rival("fifo-tandem", scenarios.FIFO))
 	if err != nil {
 		return err
 	}
-	ftg, ntg, fifo := answers[0], answers[1], answers[2]
+	ftg, ntg, fifo := answers[0].at(shown), answers[1].at(shown), answers[2].at(shown)
 
 	s.section("", nil, paragraph(
 		"Source: Neely, Exact Queueing Analysis of Discrete-Time Tandems with Arbitrary Arrival Processes.",
@@ -49,7 +51,7 @@ func runFTG(ctx context.Context, s *session) error {
 		"Furthest-to-Go (FTG) serves first the packet with the most hops left, and Nearest-to-Go (NTG) the one with the fewest.",
 		"The slides print a curve and no figures.", legend(ftg)))
 	s.section("Mean delay over all packets, in slots", delayTable(ftg, ntg, fifo), compareDisciplines(ftg, ntg, fifo))
-	s.section("Mean occupancy by destination at load "+ftgDetail+", in packets", destinationTable(ftg.at(ftgDetail)))
+	s.section("Mean occupancy by destination at load "+shown+", in packets", destinationTable(ftg))
 	if s.opts.Charts {
 		s.ftgCharts(ftg, ntg, fifo)
 	}
@@ -59,7 +61,7 @@ func runFTG(ctx context.Context, s *session) error {
 func delayTable(ftg, ntg, fifo answer) *render.Table {
 	t := newTable(1, 1, "load", "NTG, simulated", "FIFO, simulated", "FTG, simulated", "FTG, exact", "verdict")
 	key := mean(delay(""))
-	for _, load := range ftgLoads {
+	for _, load := range ftg.Settings.Sweep.Values {
 		exact := ftg.at(load).exact(key)
 		addRow(t, load, cell(ntg.at(load).simulated(key)), cell(fifo.at(load).simulated(key)), cell(ftg.at(load).simulated(key)),
 			fixed(exact.Value, 5), verdict(exact))
@@ -68,9 +70,9 @@ func delayTable(ftg, ntg, fifo answer) *render.Table {
 }
 
 func compareDisciplines(ftg, ntg, fifo answer) string {
-	simulated := func(a answer) float64 { return a.at(ftgDetail).simulated(mean(delay(""))).Value }
+	simulated := func(a answer) float64 { return a.simulated(mean(delay(""))).Value }
 	return sentence("All three disciplines are fed the same arrivals. At load %s the mean delay under NTG is %s that under FTG, and under FIFO it is %s.",
-		ftgDetail, apart(simulated(ntg), simulated(ftg)), apart(simulated(fifo), simulated(ftg)))
+		ftg.load, apart(simulated(ntg), simulated(ftg)), apart(simulated(fifo), simulated(ftg)))
 }
 
 func destinationTable(a answer) *render.Table {
@@ -90,7 +92,7 @@ func destinationTable(a answer) *render.Table {
 	return t
 }
 
-func (s *session) ftgCharts(ftg, ntg, fifo answer) {
+func (s *activeStudy) ftgCharts(ftg, ntg, fifo answer) {
 	key := mean(delay(""))
 	simulated := func(a answer) results.Figure { return a.simulated(key).Figure }
 	s.chart("delay", "Mean delay against load in the tandem of four queues", plots.Chart{
@@ -103,15 +105,15 @@ func (s *session) ftgCharts(ftg, ntg, fifo answer) {
 		},
 	})
 
-	a, queues := ftg.at(ftgDetail), ftg.Scenario.Queues[1:]
+	queues := ftg.Scenario.Queues[1:]
 	var curves [][]labelledTail
 	for _, to := range queues {
 		series := results.Series{Quantity: results.OccupancyThrough, Queue: queues[0].Name, Destination: to.Name}
 		curves = append(curves,
-			labelIn(to.Name, to.Name+" or further, simulated", a.law(series, results.Simulation)),
-			labelIn(to.Name, to.Name+" or further, two-stage model", a.exactLaw(series)))
+			labelIn(to.Name, to.Name+" or further, simulated", ftg.law(series, results.Simulation)),
+			labelIn(to.Name, to.Name+" or further, two-stage model", ftg.exactLaw(series)))
 	}
-	c := tailChart(a, curves...)
+	c := tailChart(ftg, curves...)
 	c.X.Label, c.Y.Label = "occupancy x (packets)", "P(occupancy > x)"
-	s.chart("classes", fmt.Sprintf("Packets at %s by destination, at load %s", queues[0].Name, ftgDetail), c)
+	s.chart("classes", fmt.Sprintf("Packets at %s by destination, at load %s", queues[0].Name, ftg.load), c)
 }

@@ -54,7 +54,7 @@ type flowFit struct {
 
 func (f flowFit) akiaWins() bool { return f.akia < f.kia }
 
-func runInternet(ctx context.Context, s *session) error {
+func runInternet(ctx context.Context, s *activeStudy) error {
 	network := InternetScenario(s.opts.Sim.Seed)
 	asked := func(r *results.Row) bool {
 		return r.Stat == results.CCDF || r.Stat == results.Quantile && s.opts.Sim.Quantiles != nil
@@ -204,7 +204,7 @@ func chosenTable(a answer, chosen []chosenFlow) *render.Table {
 	return t
 }
 
-func (s *session) internetCharts(a answer, fits []flowFit, chosen []chosenFlow) {
+func (s *activeStudy) internetCharts(a answer, fits []flowFit, chosen []chosenFlow) {
 	ranked := func(text string, kind results.Kind, figure func(flowFit) float64) plots.Curve {
 		c := plots.Curve{Label: text, Kind: kind, Shape: plots.Line}
 		for i, value := range sorted(fits, figure) {

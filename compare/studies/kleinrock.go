@@ -13,11 +13,8 @@ import (
 	"github.com/sojourn/sojourn/scenarios"
 )
 
-// The paper's loads and run length, and the loads of its Figure 6.
-var (
-	kleinrockLoads = []string{"0.005", "0.05", "0.1", "0.2", "0.3", "0.4", "0.5", "0.6", "0.62", "0.6612", "0.7", "0.8", "0.9", "0.99"}
-	kleinrockTails = []string{"0.3", "0.7"}
-)
+// kleinrockLoads and kleinrockLength are the paper's.
+var kleinrockLoads = []string{"0.005", "0.05", "0.1", "0.2", "0.3", "0.4", "0.5", "0.6", "0.62", "0.6612", "0.7", "0.8", "0.9", "0.99"}
 
 const (
 	kleinrockLength = 1_000_000
@@ -34,15 +31,17 @@ var printedErrors = []struct {
 // The loads that the paper reads off its Figure 5, and the error at the last of them.
 const printedExactAKIA, printedExactKIA, printedTip, printedTipError = 0.6, 0.7, 0.682, 0.0238
 
-func runKleinrock(ctx context.Context, s *session) error {
+func runKleinrock(ctx context.Context, s *activeStudy) error {
 	networks, err := builtins("kleinrock-tandem")
 	if err != nil {
 		return err
 	}
 	flow := networks[0].Flows[0].Name
-	kept := task{scenario: networks[0], loads: kleinrockLoads, length: kleinrockLength, about: among(delay(flow))}
+	loads := s.loads(kleinrockLoads)
+	tails := slices.Compact([]string{nearest(loads, 0.3), nearest(loads, 0.7)}) // those of Figure 6
+	kept := task{scenario: networks[0], loads: loads, length: kleinrockLength, about: among(delay(flow))}
 	redrawn := kept
-	redrawn.scenario, redrawn.loads = variant(networks[0], networks[0].Name+"-redrawn"), kleinrockTails
+	redrawn.scenario, redrawn.loads = variant(networks[0], networks[0].Name+"-redrawn"), tails
 	redrawn.scenario.Lengths = scenarios.Redrawn
 	spread := variance(delay(flow))
 	kept.watch = &spread
@@ -57,20 +56,23 @@ func runKleinrock(ctx context.Context, s *session) error {
 
 	s.section("", nil, paragraph(chenPaper, "Poisson packets with exponential lengths of mean 1 cross two links of rate 1.", legend(a)), chenTerms)
 	s.section("Jitter and fit against load (Figure 5)", jitterTable(a, flow))
-	s.section("The paper's figures", kleinrockClaims(a, flow), paragraph(
-		sentence("A figure counts as reproduced if ours is within %s of it. Between the loads above, ours are interpolated.", percent(closeEnough, 2)),
-		singleRuns(a, flow)))
-	for _, load := range kleinrockTails {
+	if slices.Equal(loads, kleinrockLoads) { // other loads would put its figures to an unfair test
+		s.section("The paper's figures", kleinrockClaims(a, flow), paragraph(
+			sentence("A figure counts as reproduced if ours is within %s of it. Between the loads above, ours are interpolated.", percent(closeEnough, 2)),
+			singleRuns(a, flow)))
+	}
+	for _, load := range tails {
 		s.kleinrockTail(a.at(load), answers[1].at(load), flow)
 	}
 	if s.opts.Charts {
-		s.kleinrockCharts(a, flow)
+		s.kleinrockCharts(a, flow, tails)
 	}
 	return nil
 }
 
 func addChenRows(a answer, flow string) error {
-	for _, load := range kleinrockLoads {
+	loads := a.Settings.Sweep.Values
+	for _, load := range loads {
 		network, err := a.Scenario.With(scenarios.Setting{Key: "load", Value: load})
 		if err != nil {
 			return err
@@ -85,6 +87,9 @@ func addChenRows(a answer, flow string) error {
 		}
 	}
 	for _, p := range printedErrors {
+		if !slices.Contains(loads, p.load) {
+			continue
+		}
 		a.at(p.load).publish(keyOf(flow, jitterErrorStat), "paper-"+akia, p.akia)
 		a.at(p.load).publish(keyOf(flow, jitterErrorStat), "paper-"+kia, p.kia)
 	}
@@ -93,7 +98,7 @@ func addChenRows(a answer, flow string) error {
 
 func jitterTable(sweep answer, flow string) *render.Table {
 	t := newTable(1, 0, "load", "mean delay", "formula", "jitter", "AKIA", "error", "KIA", "error", "Δ")
-	for _, load := range kleinrockLoads {
+	for _, load := range sweep.Settings.Sweep.Values {
 		a := sweep.at(load)
 		cells := []string{load, cell(a.simulated(mean(delay(flow)))), fixed(a.by(akia, mean(delay(flow))).Value, 3),
 			interval(a.jitter(results.Simulation, flow))}
@@ -181,7 +186,7 @@ func singleRuns(sweep answer, flow string) string {
 		a.load, number(slices.Min(errors), 2), number(slices.Max(errors), 2))
 }
 
-func (s *session) kleinrockTail(kept, redrawn answer, flow string) {
+func (s *activeStudy) kleinrockTail(kept, redrawn answer, flow string) {
 	series := delay(flow)
 	var columns []column
 	for _, p := range kept.Settings.Quantiles {
@@ -195,7 +200,7 @@ func (s *session) kleinrockTail(kept, redrawn answer, flow string) {
 	s.section("Tail of the delay at load "+kept.load+" (Figure 6)", t.Table)
 }
 
-func (s *session) kleinrockCharts(sweep answer, flow string) {
+func (s *activeStudy) kleinrockCharts(sweep answer, flow string, tails []string) {
 	jitter := plots.Chart{X: loadAxis(), Y: plots.Axis{Label: "jitter", Log: true}, Curves: []plots.Curve{{Label: "simulation", Kind: results.Estimate,
 		Points: overLoads(sweep, func(a answer) results.Figure { return a.jitter(results.Simulation, flow) })}}}
 	errors := plots.Chart{X: loadAxis(), Y: plots.Axis{Label: "relative error"}}
@@ -215,7 +220,7 @@ func (s *session) kleinrockCharts(sweep answer, flow string) {
 		X: loadAxis(), Y: plots.Axis{Label: "Δ per packet"},
 		Curves: joined(plots.Curve{Label: "simulation", Kind: results.Estimate, Points: overLoads(sweep, func(a answer) results.Figure { return a.gain(flow) })}),
 	})
-	for i, load := range kleinrockTails {
+	for i, load := range tails {
 		s.chart(fmt.Sprintf("figure-6%c", 'a'+i), fmt.Sprintf("Figure 6(%c). End-to-end delay at load %s", 'a'+i, load), chenTails(sweep.at(load), flow))
 	}
 }

@@ -82,7 +82,7 @@ func orderTable(cases []orderCase, answers []answer, header ...string) *render.T
 	return t
 }
 
-func (s *session) serverOrder(answers []answer) {
+func (s *activeStudy) serverOrder(answers []answer) {
 	cases := orderCases()
 	last := len(cases) - 1
 	s.section("Mean delay through three servers, in both orders (Figure 1, Theorems 3 and 4)",
@@ -103,7 +103,7 @@ func (s *session) serverOrder(answers []answer) {
 	}
 }
 
-func (s *session) orderCharts(cases []orderCase, answers []answer) {
+func (s *activeStudy) orderCharts(cases []orderCase, answers []answer) {
 	simulated := func(i int) []results.Tail { return answers[i].law(delay(lineFlow), results.Simulation) }
 	var curves [][]labelledTail
 	for i, c := range cases[:figure1Cases] {

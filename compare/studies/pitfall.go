@@ -17,7 +17,7 @@ import (
 var printedPitfall = [2][]float64{{10.0 / 3, 13.0 / 3}, {10.0 / 3, 4}}
 
 // pitfall follows two packets that arrive together through a line of two servers.
-func (s *session) pitfall(ctx context.Context, line *scenarios.Scenario) error {
+func (s *activeStudy) pitfall(ctx context.Context, line *scenarios.Scenario) error {
 	t := newTable(1, 1, "rates", "paper", "simulation", "fluid bound", "packetized bound", "verdict")
 	lengths := line.Flows[0].Trace.Lengths
 	for i, network := range []*scenarios.Scenario{line, reversed(line)} {

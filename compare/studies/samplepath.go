@@ -16,7 +16,7 @@ type samplePath struct {
 }
 
 // record runs a tree whose flows all end at one queue, the head.
-func (s *session) record(ctx context.Context, tree *scenarios.Scenario, slots int) (*samplePath, error) {
+func (s *activeStudy) record(ctx context.Context, tree *scenarios.Scenario, slots int) (*samplePath, error) {
 	p := &samplePath{served: make([]int, slots), occupancy: make([]int, slots)}
 	for range tree.Flows {
 		p.arrivals = append(p.arrivals, make([]int, slots))
@@ -58,7 +58,7 @@ func lastStages(tree *scenarios.Scenario, name string, stages int) *scenarios.Sc
 
 // replay feeds a tree's recorded arrivals to its last stages, each flow late by
 // one slot for every queue that it skips: those queues have become delay lines.
-func (s *session) replay(ctx context.Context, tree *scenarios.Scenario, p *samplePath, stages int) (*samplePath, error) {
+func (s *activeStudy) replay(ctx context.Context, tree *scenarios.Scenario, p *samplePath, stages int) (*samplePath, error) {
 	model := lastStages(tree, tree.Name+"-delay-lines", stages)
 	for i := range model.Flows {
 		f := &model.Flows[i]

@@ -2,6 +2,7 @@ package studies
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -28,12 +29,15 @@ const (
 // small, NAME.json, with its charts as SVG in dir/figures. It then writes
 // README.md, an index of all the studies in dir, old and new. A README.md that
 // is not such an index is left as it is, and reported.
-func Save(dir string, outcomes []*Outcome) error {
+func Save(ctx context.Context, dir string, outcomes ...*Outcome) error {
 	for _, o := range outcomes {
+		if o == nil || o.Document == nil {
+			return errors.New("there is no outcome to save; get one from Study.Run")
+		}
 		if _, err := Find(o.Name); err != nil {
 			return err
 		}
-		if err := o.save(dir); err != nil {
+		if err := o.save(ctx, dir); err != nil {
 			return err
 		}
 	}
@@ -41,12 +45,12 @@ func Save(dir string, outcomes []*Outcome) error {
 	if old, err := os.ReadFile(index); err == nil && !bytes.HasPrefix(old, []byte(indexMark)) {
 		return fmt.Errorf("the studies are saved, but not their index: %s is some other file; move it or choose another folder", index)
 	}
-	return writeText(index, indexOf(dir))
+	return atomicfile.WriteBytes(ctx, index, []byte(indexOf(dir)))
 }
 
-func (o *Outcome) save(dir string) error {
+func (o *Outcome) save(ctx context.Context, dir string) error {
 	base := filepath.Join(dir, o.Name)
-	var page strings.Builder
+	var page bytes.Buffer
 	if err := o.Document.Write(&page, render.Markdown); err != nil {
 		return err
 	}
@@ -54,44 +58,36 @@ func (o *Outcome) save(dir string) error {
 		page.WriteString("\n## Figures\n")
 	}
 	for _, c := range o.Charts {
-		file := figuresDir + "/" + c.Name + ".svg"
-		if err := atomicfile.Write(filepath.Join(dir, file), func(w io.Writer) error { return c.Write(w, plots.SVG) }); err != nil {
-			return err
-		}
-		fmt.Fprintf(&page, "\n![%s](%s)\n", c.Title, file)
+		fmt.Fprintf(&page, "\n![%s](%s/%s.svg)\n", c.Title, figuresDir, c.Name)
 	}
-	if err := atomicfile.Write(base+".csv", o.Results.WriteCSV); err != nil {
+	if err := plots.Save(ctx, filepath.Join(dir, figuresDir), o.Charts, plots.SVG); err != nil {
 		return err
 	}
-	if err := atomicfile.Write(base+".tex", func(w io.Writer) error { return o.Document.Write(w, render.LaTeX) }); err != nil {
+	if err := atomicfile.Write(ctx, base+".csv", o.Results.WriteCSV); err != nil {
 		return err
 	}
-	if err := o.saveJSON(base + ".json"); err != nil {
+	if err := atomicfile.Write(ctx, base+".tex", func(w io.Writer) error { return o.Document.Write(w, render.LaTeX) }); err != nil {
 		return err
 	}
-	return writeText(base+".md", page.String())
+	if err := o.saveJSON(ctx, base+".json"); err != nil {
+		return err
+	}
+	return atomicfile.WriteBytes(ctx, base+".md", page.Bytes())
 }
 
-func (o *Outcome) saveJSON(path string) error {
-	var text strings.Builder
+func (o *Outcome) saveJSON(ctx context.Context, path string) error {
+	var text bytes.Buffer
 	if err := o.Results.WriteJSON(&text); err != nil {
 		return err
 	}
 	if text.Len() <= mostJSON {
-		return writeText(path, text.String())
+		return atomicfile.WriteBytes(ctx, path, text.Bytes())
 	}
 	// The file of an earlier run would pass for this one's.
 	if err := os.Remove(path); !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
 	return nil
-}
-
-func writeText(path, text string) error {
-	return atomicfile.Write(path, func(w io.Writer) error {
-		_, err := io.WriteString(w, text)
-		return err
-	})
 }
 
 func indexOf(dir string) string {

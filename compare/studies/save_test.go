@@ -33,7 +33,7 @@ func followLinks(t *testing.T, dir, page string) (names []string) {
 func TestSaveKeepsEarlierStudiesInTheIndex(t *testing.T) {
 	dir := filepath.Join(t.TempDir(), "new", "folder")
 	for _, name := range []string{"tree", "tandem"} {
-		if err := Save(dir, []*Outcome{reproduce(t, name, tiny)}); err != nil {
+		if err := Save(t.Context(), dir, reproduce(t, name, tiny)); err != nil {
 			t.Fatal(err)
 		}
 	}
@@ -55,7 +55,7 @@ func TestSaveLeavesNoStaleJSON(t *testing.T) {
 	dir, o := t.TempDir(), reproduce(t, "tree", tiny)
 	for _, padding := range []int{0, mostJSON} {
 		o.Results[0].Notes = []results.Note{{Text: strings.Repeat("x", padding)}}
-		if err := Save(dir, []*Outcome{o}); err != nil {
+		if err := Save(t.Context(), dir, o); err != nil {
 			t.Fatal(err)
 		}
 		_, err := os.Stat(filepath.Join(dir, "tree.json"))
@@ -70,14 +70,14 @@ func TestSaveSparesAnotherREADME(t *testing.T) {
 	if err := os.WriteFile(filepath.Join(dir, "README.md"), []byte("my thesis"), 0o666); err != nil {
 		t.Fatal(err)
 	}
-	if err := Save(dir, []*Outcome{o}); err == nil || read(t, dir, "README.md") != "my thesis" || read(t, dir, "tree.md") == "" {
+	if err := Save(t.Context(), dir, o); err == nil || read(t, dir, "README.md") != "my thesis" || read(t, dir, "tree.md") == "" {
 		t.Errorf("Save gave %v and left the README as %q", err, read(t, dir, "README.md"))
 	}
-	if err := Save(filepath.Join(dir, "README.md"), []*Outcome{o}); err == nil {
+	if err := Save(t.Context(), filepath.Join(dir, "README.md"), o); err == nil {
 		t.Error("Save took a file for a folder")
 	}
 	o.Name = "../tree"
-	if err := Save(dir, []*Outcome{o}); err == nil {
+	if err := Save(t.Context(), dir, o); err == nil {
 		t.Error("Save took a name that is no study's")
 	}
 }

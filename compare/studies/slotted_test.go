@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/sojourn/sojourn/compare/internal/sparse"
 	"github.com/sojourn/sojourn/compare/render"
 	"github.com/sojourn/sojourn/results"
 	"github.com/sojourn/sojourn/scenarios"
@@ -61,7 +62,7 @@ func TestTree(t *testing.T) {
 	// A model that kept one stage, not two, would be 11% off.
 	near(t, answerOf(t, o, "tree-poisson-two-stages").simulated(mean(occupancy("e"))), 2.16322344, 0.04)
 	for _, note := range answerOf(t, o, "tree-poisson").Notes {
-		if note.Level == results.Warning && note.From == results.Simulation {
+		if note.Level == results.Warning && note.From == sparse.From {
 			t.Errorf("a warning is left about series that the study does not show: %s", note.Text)
 		}
 	}
@@ -74,7 +75,7 @@ func checkPaths(t *testing.T, change func(*scenarios.Scenario)) *Outcome {
 		t.Fatal(err)
 	}
 	change(trees[0])
-	s := &session{opts: Options{Sim: sim.Options{Length: 2000}}, Outcome: &Outcome{Document: &render.Document{}}}
+	s := &activeStudy{opts: Options{Sim: sim.Options{Length: 2000}}, Outcome: &Outcome{Document: &render.Document{}}}
 	if err := s.checkSamplePaths(t.Context(), trees); err != nil {
 		t.Fatal(err)
 	}
@@ -108,7 +109,7 @@ func TestRecordOnATimelineCheckedByHand(t *testing.T) {
 			{Name: "near", Path: []string{"head"}, Batch: batches(0, 1, 0, 0, 0, 1)},
 		},
 	}
-	s := &session{}
+	s := &activeStudy{}
 	path, err := s.record(t.Context(), tree, 6)
 	if err != nil {
 		t.Fatal(err)

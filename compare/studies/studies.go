@@ -20,18 +20,21 @@ import (
 type Study struct {
 	Name    string
 	Summary string // one line
-	run     func(context.Context, *session) error
+	// Sweeps says that the study repeats its networks over loads, which
+	// Options.Loads can replace. The other studies are fixed by their papers.
+	Sweeps bool
+	run    func(context.Context, *activeStudy) error
 }
 
 // All returns the studies.
 func All() []Study {
 	return []Study{
-		{"tandem", "Gangadhar and Kadambi's Tables 4 and 5, with the exact values", runTandem},
-		{"ftg", "Neely's Furthest-to-Go tandem: mean delay against load", runFTG},
-		{"tree", "Neely, Rohrs and Modiano's tree against its reduced model and bounds", runTree},
-		{"kleinrock", "Chen's two links: jitter and tails when packets keep their lengths", runKleinrock},
-		{"internet", "Chen's approximations on 100 routers with 1,000 flows", runInternet},
-		{"bounds", "Jiang's bounds against exact tails, and the order of servers", runBounds},
+		{"tandem", "Gangadhar and Kadambi's Tables 4 and 5, with the exact values", false, runTandem},
+		{"ftg", "Neely's Furthest-to-Go tandem: mean delay against load", true, runFTG},
+		{"tree", "Neely, Rohrs and Modiano's tree against its reduced model and bounds", false, runTree},
+		{"kleinrock", "Chen's two links: jitter and tails when packets keep their lengths", true, runKleinrock},
+		{"internet", "Chen's approximations on 100 routers with 1,000 flows", false, runInternet},
+		{"bounds", "Jiang's bounds against exact tails, and the order of servers", false, runBounds},
 	}
 }
 
@@ -59,6 +62,8 @@ type Options struct {
 	Sim sim.Options
 	// MaxStates is the largest Markov chain that a method may solve. Zero means the default.
 	MaxStates int
+	// Loads, if set, replaces the loads of a study that Sweeps.
+	Loads []float64
 	// Charts asks for the paper's figures.
 	Charts bool
 }
@@ -81,7 +86,10 @@ func (s Study) Run(ctx context.Context, opts Options) (*Outcome, error) {
 	if s.run == nil {
 		return nil, fmt.Errorf("study %q did not come from All or Find", s.Name)
 	}
-	work := &session{opts: opts, Outcome: &Outcome{Name: s.Name, Document: &render.Document{Title: s.Summary}}}
+	if len(opts.Loads) > 0 && !s.Sweeps {
+		return nil, fmt.Errorf("study %s has the loads of its paper, and takes no others", s.Name)
+	}
+	work := &activeStudy{opts: opts, Outcome: &Outcome{Name: s.Name, Document: &render.Document{Title: s.Summary}}}
 	if err := s.run(ctx, work); err != nil {
 		return nil, err
 	}

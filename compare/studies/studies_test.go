@@ -90,10 +90,23 @@ func TestAContradictionOutsideTheTablesIsKeptAndTold(t *testing.T) {
 		{Key: variance(occupancy("Q")), Method: "wrong", Kind: results.Exact, Verdict: results.Disagrees},
 	}}
 	narrow(r, among(delay("")))
-	s := &session{Outcome: &Outcome{Document: &render.Document{}, Results: results.Collection{r}}}
+	s := &activeStudy{Outcome: &Outcome{Document: &render.Document{}, Results: results.Collection{r}}}
 	s.conclude()
 	if len(r.Rows) != 2 || !s.Disagrees() {
 		t.Errorf("the rows are %+v, and Disagrees is %v", r.Rows, s.Disagrees())
 	}
 	says(t, s.Outcome, "In net, simulation contradicts wrong on the variance of the occupancy at Q", "DISAGREES")
+}
+
+func TestLoadsReplaceThoseOfASweep(t *testing.T) {
+	opts := Options{Sim: sim.Options{Runs: 2, Length: 500}, MaxStates: 100, Loads: []float64{0.75, 0.5, 0.75}, Charts: true}
+	says(t, reproduce(t, "ftg", opts), ` 0.5 [^a-z]+ 2.65200 `, "by destination at load 0.75")
+	o := reproduce(t, "kleinrock", opts)
+	says(t, o, "delay at load 0.5 .* delay at load 0.75")
+	if slices.ContainsFunc(o.Results[0].Rows, func(r results.Row) bool { return r.Sweep != "0.5" && r.Sweep != "0.75" }) {
+		t.Error("there are rows at a load that was not asked for")
+	}
+	if _, err := All()[0].Run(t.Context(), opts); err == nil {
+		t.Error("tandem took other loads")
+	}
 }

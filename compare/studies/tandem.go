@@ -50,7 +50,7 @@ func varianceLines(s *scenarios.Scenario) []column {
 	}
 }
 
-func runTandem(ctx context.Context, s *session) error {
+func runTandem(ctx context.Context, s *activeStudy) error {
 	networks, err := builtins(printedTables[0].scenario, printedTables[1].scenario, "tandem-counterexample")
 	if err != nil {
 		return err
@@ -119,7 +119,7 @@ func explainQ2(table4, table5 answer) []string {
 		"The exact column comes from the joint law of both queues, which also gives the total.")}
 }
 
-func (s *session) counterexample(a answer) {
+func (s *activeStudy) counterexample(a answer) {
 	lines := varianceLines(a.Scenario)
 	t := newMethodTable("variance of the wait", lines)
 	t.line("simulation", a.simulated)
@@ -155,7 +155,7 @@ func totalChart(answers []answer) plots.Chart {
 	return tailChart(answers[0], curves...)
 }
 
-func (s *session) tandemCharts(p printedTable, a answer) {
+func (s *activeStudy) tandemCharts(p printedTable, a answer) {
 	figure := func(offset int, subject string, c plots.Chart) {
 		n := p.firstFigure + offset
 		s.chart(fmt.Sprintf("figure-%d", n), fmt.Sprintf("Figure %d. %s, with %s batches", n, subject, p.batches), c)

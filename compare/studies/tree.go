@@ -36,7 +36,7 @@ func headOf(tree *scenarios.Scenario) results.Series {
 	return occupancy(path[len(path)-1])
 }
 
-func runTree(ctx context.Context, s *session) error {
+func runTree(ctx context.Context, s *activeStudy) error {
 	trees, err := builtins(treeCases[0].scenario, treeCases[1].scenario)
 	if err != nil {
 		return err
@@ -72,7 +72,7 @@ func runTree(ctx context.Context, s *session) error {
 	return nil
 }
 
-func (s *session) reducedModels(c treeCase, tree, reduced, alone answer) {
+func (s *activeStudy) reducedModels(c treeCase, tree, reduced, alone answer) {
 	head := headOf(tree.Scenario)
 	t := newMethodTable("", momentColumns(head), tailColumns(head, tree.Settings.Tail))
 	t.line("tree, simulated", tree.simulated)
@@ -93,7 +93,7 @@ func (s *session) reducedModels(c treeCase, tree, reduced, alone answer) {
 }
 
 // checkSamplePaths tests Theorem 1 on the departures of each tree's head, and Theorem 2 on its occupancy.
-func (s *session) checkSamplePaths(ctx context.Context, trees []*scenarios.Scenario) error {
+func (s *activeStudy) checkSamplePaths(ctx context.Context, trees []*scenarios.Scenario) error {
 	slots := int(min(cmp.Or(s.opts.Sim.Length, recordedSlots), recordedSlots))
 	t := newTable(2, 1, "scenario", "delay lines for", "departures", "departures differ", "occupancy differs", "verdict")
 	for _, tree := range trees {
@@ -139,7 +139,7 @@ func risingTree(tree *scenarios.Scenario) *scenarios.Scenario {
 	return s
 }
 
-func (s *session) virtualQueues(a answer) {
+func (s *activeStudy) virtualQueues(a answer) {
 	head := headOf(a.Scenario)
 	t := newMethodTable("", []column{{"mean", mean(head)}}, tailColumns(head, a.Settings.Tail))
 	t.line("simulation", a.simulated)

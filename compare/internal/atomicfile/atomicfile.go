@@ -15,9 +15,13 @@ import (
 )
 
 // Write makes path hold what write produces, and makes its folder if need be.
-// If anything fails, what was at path stays. A device or a pipe is written in place.
-func Write(path string, write func(io.Writer) error) error {
-	err := replace(path, write)
+// If anything fails or ctx ends, what was at path stays. A device or a pipe is
+// written in place. Slow work is best done first, so that an interrupt finds no file begun.
+func Write(ctx context.Context, path string, write func(io.Writer) error) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	err := replace(path, func(w io.Writer) error { return write(stoppable{ctx, w}) })
 	if err == nil {
 		return nil
 	}
@@ -27,16 +31,25 @@ func Write(path string, write func(io.Writer) error) error {
 	return fmt.Errorf("cannot write %s: %w", path, err)
 }
 
-// WriteBytes writes data as [Write] does, unless ctx has ended. Slow work is
-// best done before it, so that an interrupt finds no file begun.
+// WriteBytes writes data as [Write] does.
 func WriteBytes(ctx context.Context, path string, data []byte) error {
-	if err := ctx.Err(); err != nil {
-		return err
-	}
-	return Write(path, func(w io.Writer) error {
+	return Write(ctx, path, func(w io.Writer) error {
 		_, err := w.Write(data)
 		return err
 	})
+}
+
+// A stoppable fails once its context ends, which drops a long file part way.
+type stoppable struct {
+	ctx context.Context
+	w   io.Writer
+}
+
+func (s stoppable) Write(p []byte) (int, error) {
+	if err := s.ctx.Err(); err != nil {
+		return 0, err
+	}
+	return s.w.Write(p)
 }
 
 func replace(path string, write func(io.Writer) error) error {

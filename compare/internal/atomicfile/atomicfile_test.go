@@ -18,11 +18,11 @@ func text(s string, err error) func(io.Writer) error {
 
 func TestFailureLeavesTheOldFileAndNothingElse(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "new folder", "file")
-	if err := Write(path, text("old", nil)); err != nil {
+	if err := Write(t.Context(), path, text("old", nil)); err != nil {
 		t.Fatal(err)
 	}
 	stopped := errors.New("stopped")
-	if err := Write(path, text(strings.Repeat("new", 1e4), stopped)); !errors.Is(err, stopped) {
+	if err := Write(t.Context(), path, text(strings.Repeat("new", 1e4), stopped)); !errors.Is(err, stopped) {
 		t.Fatalf("got %v, want the writer's error", err)
 	}
 	data, _ := os.ReadFile(path)
@@ -35,10 +35,10 @@ func TestFailureLeavesTheOldFileAndNothingElse(t *testing.T) {
 func TestLinkIsFollowed(t *testing.T) {
 	dir := t.TempDir()
 	target, link := filepath.Join(dir, "target"), filepath.Join(dir, "link")
-	if err := errors.Join(Write(target, text("old", nil)), os.Symlink(target, link)); err != nil {
+	if err := errors.Join(Write(t.Context(), target, text("old", nil)), os.Symlink(target, link)); err != nil {
 		t.Skip("needs symbolic links: ", err)
 	}
-	if err := Write(link, text("new", nil)); err != nil {
+	if err := Write(t.Context(), link, text("new", nil)); err != nil {
 		t.Fatal(err)
 	}
 	if data, _ := os.ReadFile(target); string(data) != "new" {
@@ -48,7 +48,7 @@ func TestLinkIsFollowed(t *testing.T) {
 
 func TestFolderIsNotReplaced(t *testing.T) {
 	dir := t.TempDir()
-	if err := Write(dir, text("x", nil)); err == nil || !strings.Contains(err.Error(), dir) {
+	if err := Write(t.Context(), dir, text("x", nil)); err == nil || !strings.Contains(err.Error(), dir) {
 		t.Errorf("got %v, want an error that names the folder", err)
 	}
 }

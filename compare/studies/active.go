@@ -4,18 +4,20 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"slices"
-	"strings"
+	"strconv"
 
 	"github.com/sojourn/sojourn/compare"
+	"github.com/sojourn/sojourn/compare/internal/sparse"
 	"github.com/sojourn/sojourn/compare/render"
 	"github.com/sojourn/sojourn/results"
 	"github.com/sojourn/sojourn/scenarios"
 	"github.com/sojourn/sojourn/sim"
 )
 
-// A session is one study at work: the user's options, and the outcome so far.
-type session struct {
+// An activeStudy is one study at work: the user's options, and the outcome so far.
+type activeStudy struct {
 	opts Options
 	*Outcome
 }
@@ -36,7 +38,7 @@ type task struct {
 
 // run does all the jobs of a study, so that they share one progress count and
 // one budget of false alarms.
-func (s *session) run(ctx context.Context, tasks ...task) ([]answer, error) {
+func (s *activeStudy) run(ctx context.Context, tasks ...task) ([]answer, error) {
 	jobs := make([]compare.Job, len(tasks))
 	runsBefore := make([]int, len(tasks)+1)
 	for i, t := range tasks {
@@ -79,12 +81,32 @@ func narrow(r *results.Result, about func(*results.Row) bool) {
 	r.Rows = slices.Clone(slices.DeleteFunc(r.Rows, func(row results.Row) bool {
 		return row.Verdict != results.Disagrees && !about(&row)
 	}))
-	r.Notes = slices.DeleteFunc(r.Notes, func(n results.Note) bool {
-		return n.From == results.Simulation && (strings.Contains(n.Text, "no samples") || strings.Contains(n.Text, "too few samples"))
-	})
+	r.Notes = slices.DeleteFunc(r.Notes, func(n results.Note) bool { return n.From == sparse.From })
 }
 
-func (s *session) job(t task) compare.Job {
+// loads returns the loads that the options ask for, in order, or else the study's own.
+func (s *activeStudy) loads(own []string) []string {
+	if len(s.opts.Loads) == 0 {
+		return own
+	}
+	var loads []string
+	for _, load := range slices.Compact(slices.Sorted(slices.Values(s.opts.Loads))) {
+		loads = append(loads, strconv.FormatFloat(load, 'g', -1, 64))
+	}
+	return loads
+}
+
+// nearest returns the one of loads that is closest to a load.
+func nearest(loads []string, to float64) string {
+	return slices.MinFunc(loads, func(a, b string) int { return cmp.Compare(math.Abs(loadOf(a)-to), math.Abs(loadOf(b)-to)) })
+}
+
+func loadOf(text string) float64 {
+	load, _ := strconv.ParseFloat(text, 64) // a study writes its loads itself
+	return load
+}
+
+func (s *activeStudy) job(t task) compare.Job {
 	job := compare.Job{Scenario: t.scenario, Mode: t.mode, Sim: s.opts.Sim, MaxStates: s.opts.MaxStates}
 	job.Sim.Store = nil // a store holds the runs of one scenario
 	if job.Sim.Precision == 0 {
@@ -100,18 +122,18 @@ func (s *session) job(t task) compare.Job {
 }
 
 // timeline passes on every visit of one run of a scenario, from its first packet.
-func (s *session) timeline(ctx context.Context, scenario *scenarios.Scenario, length int64, observe func(sim.Visit)) error {
+func (s *activeStudy) timeline(ctx context.Context, scenario *scenarios.Scenario, length int64, observe func(sim.Visit)) error {
 	return sim.Timeline(ctx, scenario, sim.Options{Seed: s.opts.Sim.Seed, Length: length, Warmup: sim.NoWarmup}, observe)
 }
 
 // section adds to the document. Empty paragraphs are left out.
-func (s *session) section(heading string, table *render.Table, paragraphs ...string) {
+func (s *activeStudy) section(heading string, table *render.Table, paragraphs ...string) {
 	paragraphs = slices.DeleteFunc(paragraphs, func(p string) bool { return p == "" })
 	s.Document.Sections = append(s.Document.Sections, render.Section{Heading: heading, Table: table, Paragraphs: paragraphs})
 }
 
 // conclude ends the document with the verdict on our own figures.
-func (s *session) conclude() {
+func (s *activeStudy) conclude() {
 	all := &results.Result{}
 	var contradicted []string
 	for _, r := range s.Results {
