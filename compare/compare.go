@@ -56,6 +56,9 @@ func (j Job) Points() ([]Point, error) {
 	if j.Scenario == nil {
 		return nil, errors.New("the job has no scenario")
 	}
+	if j.Mode > SolveOnly {
+		return nil, fmt.Errorf("unknown mode %d", j.Mode)
+	}
 	if j.Sweep == nil {
 		return []Point{j.point(0, "", j.Scenario)}, nil
 	}

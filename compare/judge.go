@@ -2,6 +2,7 @@ package compare
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 
@@ -16,6 +17,9 @@ import (
 // [results.Distance] for each whole distribution. If the solution is right, the
 // chance that any row disagrees is at most 1%.
 func Judge(ctx context.Context, e *sim.Ensemble, solution *analytic.Solution) ([]results.Row, error) {
+	if e == nil || solution == nil {
+		return nil, errors.New("a verdict needs both a simulation and a solution")
+	}
 	return judge(ctx, e, solution, verdict.FalseAlarms)
 }
 

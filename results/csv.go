@@ -3,6 +3,7 @@ package results
 import (
 	"encoding/csv"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -12,21 +13,25 @@ var csvHeader = []string{
 	"destination", "sweep", "verdict", "relative_error", "hint", "scenario",
 }
 
-// WriteCSV writes the rows under a header. Text is written as by [CSVText].
+// WriteCSV writes the rows under a header. Text that a spreadsheet would run as
+// a formula, or that starts with an apostrophe, gets an apostrophe before it.
 func (r *Result) WriteCSV(w io.Writer) error { return Collection{r}.WriteCSV(w) }
 
 // WriteCSV writes the rows of all results under one header.
 func (c Collection) WriteCSV(w io.Writer) error {
+	if slices.Contains(c, nil) {
+		return errNilResult
+	}
 	out := csv.NewWriter(w)
 	if err := out.Write(csvHeader); err != nil {
 		return err
 	}
 	err := c.eachRow(true, func(r jsonRow) error {
 		return out.Write([]string{
-			CSVText(string(r.Quantity)), CSVText(r.Flow), CSVText(r.Queue), string(r.Stat), csvNumber(r.At),
-			CSVText(r.Method), string(r.Kind), csvNumber(&r.Value), csvNumber(r.Low), csvNumber(r.High),
-			CSVText(r.Destination), CSVText(string(r.Sweep)), string(r.Verdict), csvNumber(r.RelativeError),
-			CSVText(r.Hint), CSVText(r.Scenario),
+			csvText(string(r.Quantity)), csvText(r.Flow), csvText(r.Queue), string(r.Stat), csvNumber(r.At),
+			csvText(r.Method), string(r.Kind), csvNumber(&r.Value), csvNumber(r.Low), csvNumber(r.High),
+			csvText(r.Destination), csvText(string(r.Sweep)), string(r.Verdict), csvNumber(r.RelativeError),
+			csvText(r.Hint), csvText(r.Scenario),
 		})
 	})
 	if err != nil {
@@ -43,10 +48,8 @@ func csvNumber(x *float64) string {
 	return strconv.FormatFloat(*x, 'g', -1, 64)
 }
 
-// CSVText puts an apostrophe before text that a spreadsheet would run as a
-// formula, and before text that starts with one. Removing one leading
-// apostrophe gives the text back.
-func CSVText(text string) string {
+// csvText guards text so that removing one leading apostrophe gives it back.
+func csvText(text string) string {
 	if text == "" || !strings.ContainsRune("=+-@'\t\r", rune(text[0])) {
 		return text
 	}

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 
 	"github.com/sojourn/sojourn/scenarios"
 )
@@ -108,6 +109,9 @@ func (r *Result) head() jsonHead {
 
 // WriteJSON writes {"format", "scenario", "settings", "notes", "rows"}, one row to a line.
 func (r *Result) WriteJSON(w io.Writer) error {
+	if r == nil {
+		return errNilResult
+	}
 	head, err := json.Marshal(struct {
 		Format int `json:"format"`
 		jsonHead
@@ -121,9 +125,14 @@ func (r *Result) WriteJSON(w io.Writer) error {
 // A Collection is several results, each with a Title of its own, as a study gives them.
 type Collection []*Result
 
+var errNilResult = errors.New("a result is nil")
+
 // WriteJSON writes {"format", "results", "rows"}. Each row names its result
 // in the field "scenario".
 func (c Collection) WriteJSON(w io.Writer) error {
+	if slices.Contains(c, nil) {
+		return errNilResult
+	}
 	heads := make([]jsonHead, len(c))
 	for i, r := range c {
 		heads[i] = r.head()

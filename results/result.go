@@ -68,7 +68,7 @@ func (r *Result) Count(v Verdict) int {
 
 // Title returns r.Name, or else the scenario's name.
 func (r *Result) Title() string {
-	if r.Name != "" {
+	if r.Name != "" || r.Scenario == nil {
 		return r.Name
 	}
 	return r.Scenario.Name

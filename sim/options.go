@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"runtime"
@@ -48,7 +49,8 @@ type Options struct {
 	// changes no result, and neither does Engine.
 	Workers int
 	Engine  Engine
-	// Progress, if set, is called as each run ends, never by two goroutines at once.
+	// Progress, if set, is called as the runs start and as each ends, never by two
+	// goroutines at once. With a Precision it counts from 0 again at each length.
 	Progress func(done, total int)
 	// Store, if set, is asked for every replication.
 	Store Store
@@ -70,6 +72,9 @@ func (o Options) Resolve(s *scenarios.Scenario) (Options, error) {
 }
 
 func (o Options) resolve(s *scenarios.Scenario) (Options, *scales, error) {
+	if s == nil {
+		return o, nil, errors.New("there is no scenario to simulate")
+	}
 	if err := s.Validate(); err != nil {
 		return o, nil, err
 	}

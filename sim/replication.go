@@ -2,6 +2,7 @@ package sim
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 
 	"github.com/sojourn/sojourn/results"
@@ -67,6 +68,9 @@ func (r *Replication) UnmarshalJSON(data []byte) error {
 	var stored storedRun
 	if err := json.Unmarshal(data, &stored); err != nil {
 		return err
+	}
+	if len(stored.Samples) == 0 {
+		return errors.New("the run has no samples")
 	}
 	r.run = tally.Run{
 		Arrived: stored.Arrived, Delivered: stored.Delivered, Lost: stored.Lost, Inside: stored.Inside,

@@ -41,6 +41,9 @@ func Replicate(ctx context.Context, s *scenarios.Scenario, opts Options, run int
 	if err != nil {
 		return nil, err
 	}
+	if run < 0 || run >= maxRuns {
+		return nil, fmt.Errorf("there is no run %d; runs count from 0 to %d", run, maxRuns-1)
+	}
 	return x.replicate(ctx, run)
 }
 
@@ -96,10 +99,14 @@ func (x *experiment) replicate(ctx context.Context, run int) (*Replication, erro
 		}
 		return &Replication{*r}, nil
 	}
-	if x.opts.Store != nil {
-		return x.opts.Store.Replication(run, x.opts.Length, simulate)
+	if x.opts.Store == nil {
+		return simulate()
 	}
-	return simulate()
+	r, err := x.opts.Store.Replication(run, x.opts.Length, simulate)
+	if err == nil && (r == nil || len(r.run.Samples) == 0) {
+		return nil, fmt.Errorf("the store gave nothing for run %d", run)
+	}
+	return r, err
 }
 
 // pool makes all runs. Each waits for its turn to be added, which fixes the
@@ -108,6 +115,9 @@ func (x *experiment) pool(ctx context.Context) (*Ensemble, error) {
 	e := newEnsemble(x)
 	group, running := errgroup.WithContext(ctx)
 	group.SetLimit(x.opts.Workers)
+	if x.opts.Progress != nil {
+		x.opts.Progress(0, x.opts.Runs)
+	}
 	turn := make(chan struct{})
 	close(turn)
 	for run := 0; run < x.opts.Runs && running.Err() == nil; run++ {

@@ -2,6 +2,7 @@ package sim
 
 import (
 	"context"
+	"errors"
 
 	"github.com/sojourn/sojourn/scenarios"
 	"github.com/sojourn/sojourn/sim/internal/tally"
@@ -21,6 +22,9 @@ type Visit struct {
 // every visit of a measured packet to observe. Set Options.Warmup to NoWarmup
 // to see the run from its first packet.
 func Timeline(ctx context.Context, s *scenarios.Scenario, opts Options, observe func(Visit)) error {
+	if observe == nil {
+		return errors.New("a timeline needs a function to observe it")
+	}
 	x, err := prepare(s, opts)
 	if err != nil {
 		return err

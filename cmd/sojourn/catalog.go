@@ -5,7 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"io"
-	"slices"
+	"os"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -104,11 +104,12 @@ func showCommand(c *console) *cobra.Command {
 				return err
 			}
 			var text []byte
+			info, absent := os.Stat(args[0])
 			switch {
 			case f > 0:
 				text, err = json.MarshalIndent(s, "", "  ")
 				text = append(text, '\n')
-			case changes.load == 0 && changes.set == nil && slices.Contains(scenarios.Builtins(), args[0]):
+			case changes.load == 0 && changes.set == nil && (absent != nil || info.IsDir()):
 				text, err = scenarios.Source(args[0]) // with its comments
 			default:
 				text = s.YAML()

@@ -41,9 +41,9 @@ x,ccdf. The flags say what a curve is of, and stand in for missing columns.`,
 	flags.StringVar((*string)(&f.about.Quantity), "quantity", "", "what the numbers are of: the `NAME` wait, delay or occupancy")
 	flags.StringVar(&f.about.Flow, "flow", "", "the flow's `NAME` (default: all flows together)")
 	flags.StringVar(&f.about.Queue, "queue", "", "the queue's `NAME` (default: end to end)")
-	flags.StringVar((*string)(&f.about.Stat), "stat", "", "what a curve without a header is: the `NAME` pmf, cdf, ccdf or quantile")
+	flags.StringVar((*string)(&f.about.Stat), "stat", "", "what numbers without a header are: a `NAME` such as mean, p99, pmf or ccdf")
 	completeWith(cmd, "quantity", "wait", "delay", "occupancy")
-	completeWith(cmd, "stat", "pmf", "cdf", "ccdf", "quantile")
+	completeWith(cmd, "stat", "mean", "variance", "pmf", "cdf", "ccdf", "quantile")
 	addFlag(cmd, &f.tolerance, fraction, "tolerance", "PERCENT", "relative error to allow, as 1e-6 or 1% (default: the digits given)")
 	f.scenario.add(cmd)
 	f.scenario.addSweep(cmd)
@@ -63,7 +63,7 @@ func (f *checkFlags) run(c *console, cmd *cobra.Command, scenario, file string) 
 		return err
 	}
 	job := compare.Job{Scenario: s, Sim: f.method.sim, MaxStates: f.method.maxStates, Sweep: f.scenario.sweep}
-	job.Sim.Progress = c.progress("simulating")
+	job.Sim.Progress = c.progress("check")
 	r, err := check.Run(cmd.Context(), job, claims, f.tolerance)
 	if err != nil {
 		return err

@@ -5,9 +5,7 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"time"
 
-	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
 )
 
@@ -16,7 +14,7 @@ type console struct {
 	args     []string
 	in       io.Reader
 	out, err io.Writer
-	bar      *progressbar.ProgressBar
+	meter    *meter
 }
 
 // say writes a line to standard error, which has no place to report its own failure.
@@ -27,28 +25,21 @@ func (c *console) say(format string, args ...any) {
 
 func (c *console) warn(text string) { c.say("warning: %s", text) }
 
-// progress returns a function that draws a bar, or nil if nobody is watching.
+// progress starts a line that shows work going on, until the next output. It
+// returns the function that counts runs on it, or nil if nobody is watching.
 func (c *console) progress(label string) func(done, total int) {
+	c.endProgress()
 	if f, ok := c.err.(*os.File); !ok || !term.IsTerminal(int(f.Fd())) {
 		return nil
 	}
-	return func(done, total int) {
-		if c.bar == nil || c.bar.GetMax() != total {
-			c.endProgress()
-			c.bar = progressbar.NewOptions(total, progressbar.OptionSetWriter(c.err), progressbar.OptionSetDescription(label),
-				progressbar.OptionShowCount(), progressbar.OptionClearOnFinish(), progressbar.OptionThrottle(50*time.Millisecond))
-		}
-		_ = c.bar.Set(done)
-		if done == total {
-			c.endProgress()
-		}
-	}
+	c.meter = startMeter(c.err, label)
+	return c.meter.count
 }
 
 func (c *console) endProgress() {
-	if c.bar != nil {
-		_ = c.bar.Finish()
-		c.bar = nil
+	if c.meter != nil {
+		c.meter.stop()
+		c.meter = nil
 	}
 }
 
@@ -57,10 +48,12 @@ func (c *console) endProgress() {
 type checkedWriter struct {
 	ctx     context.Context
 	w       io.Writer
+	before  func() // clears the terminal's line
 	failure error
 }
 
 func (c *checkedWriter) Write(p []byte) (n int, err error) {
+	c.before()
 	if c.failure == nil {
 		c.failure = c.ctx.Err()
 	}

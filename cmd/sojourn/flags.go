@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"io/fs"
 	"slices"
 	"strconv"
 	"strings"
@@ -11,6 +12,7 @@ import (
 
 	"github.com/sojourn/sojourn/analytic"
 	"github.com/sojourn/sojourn/compare"
+	"github.com/sojourn/sojourn/compare/studies"
 	"github.com/sojourn/sojourn/results"
 	"github.com/sojourn/sojourn/scenarios"
 	"github.com/sojourn/sojourn/sim"
@@ -63,6 +65,9 @@ func (f *scenarioFlags) open(c *console, name string) (*scenarios.Scenario, erro
 		if mended, again := scenarios.LoadWith(name, append(settings, scenarios.Setting{Key: f.sweep.Key, Value: f.sweep.Values[0]})...); again == nil {
 			s, err = mended, nil
 		}
+	}
+	if _, noStudy := studies.Find(name); noStudy == nil && errors.Is(err, fs.ErrNotExist) {
+		return nil, fmt.Errorf("%s is a study, not a scenario; run sojourn reproduce %[1]s, or see sojourn list", name)
 	}
 	if err != nil {
 		return nil, err

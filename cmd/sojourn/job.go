@@ -31,7 +31,7 @@ func simulateCommand(c *console) *cobra.Command {
 		Use:   "simulate SCENARIO",
 		Short: "Estimate waits, delays and occupancies, with 95% intervals",
 		Example: `  sojourn simulate kleinrock-tandem --load 0.9 --quantiles 0.99,0.9999
-  sojourn simulate on-off --set queues.*.buffer=20 --format csv
+  sojourn simulate on-off --set 'queues.*.buffer=20' --format csv
   sojourn simulate tandem-geom --length 1e9 --shard 0/4 --out shards`,
 	})
 }
@@ -91,7 +91,7 @@ func (f *jobFlags) run(c *console, cmd *cobra.Command, mode compare.Mode, name s
 	}
 	ctx := cmd.Context()
 	job := compare.Job{Scenario: s, Mode: mode, Sim: f.method.sim, MaxStates: f.method.maxStates, Sweep: f.scenario.sweep}
-	job.Sim.Progress = c.progress("simulating")
+	job.Sim.Progress = c.progress(cmd.Name())
 
 	var r *results.Result
 	switch {
@@ -123,6 +123,10 @@ func (f *jobFlags) check(cmd *cobra.Command) error {
 		return errors.New("shards need a folder; add --out DIR")
 	case given("shard") && (given("report") || given("plots")):
 		return errors.New("one shard has no result to draw; give --report and --plots to sojourn merge")
+	case given("max-length") && !given("precision"):
+		return errors.New("--max-length caps the search of --precision; to fix the length of the runs, give --length")
+	case given("plot-format") && !given("plots"):
+		return errors.New("--plot-format goes with --plots DIR")
 	case !given("slurm") && (given("dry-run") || given("sbatch")):
 		return errors.New("--dry-run and --sbatch go with --slurm N")
 	}
@@ -140,6 +144,10 @@ command without --shard would have printed. A folder stands for the shards in it
   sojourn merge shards/shard-*.json --format csv`,
 		Args: operands(1, math.MaxInt),
 		RunE: func(cmd *cobra.Command, args []string) error {
+			if err := probe(output.report, output.dir, output.plots.dir); err != nil {
+				return err
+			}
+			c.progress("merge")
 			r, err := shard.Merge(cmd.Context(), args...)
 			if err != nil {
 				return err

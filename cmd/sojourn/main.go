@@ -17,6 +17,9 @@ import (
 	"time"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/sojourn/sojourn/scenarios/textfile"
 )
 
 const (
@@ -43,8 +46,10 @@ func main() {
 }
 
 func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
-	out := &checkedWriter{ctx: ctx, w: stdout}
-	c := &console{args: args, in: stdin, out: out, err: stderr}
+	c := &console{args: args, in: stdin, err: stderr}
+	defer c.endProgress()
+	out := &checkedWriter{ctx: ctx, w: stdout, before: c.endProgress}
+	c.out = out
 	root := newRoot(c)
 	root.SetArgs(append([]string{}, args...))
 	root.SetOut(out)
@@ -83,14 +88,32 @@ Exit status: 0 fine, 1 a disagreement, 2 bad input or usage, 130 interrupted.`,
 		SilenceUsage:  true,
 	}
 	root.SetUsageTemplate(strings.ReplaceAll(root.UsageTemplate(), ".FlagUsages ", ".FlagUsagesWrapped 100 "))
-	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
-		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
-	})
+	root.SetFlagErrorFunc(explainFlag)
 	root.AddCommand(
 		compareCommand(c), simulateCommand(c), solveCommand(c), reproduceCommand(c), checkCommand(c), mergeCommand(c),
 		listCommand(c), showCommand(c), importCommand(c), schemaCommand(c),
 	)
 	return root
+}
+
+// explainFlag adds to an unknown flag the commands that have it, or the flag that may have been meant.
+func explainFlag(cmd *cobra.Command, err error) error {
+	if unknown, ok := errors.AsType[*pflag.NotExistError](err); ok && unknown.GetSpecifiedShortnames() == "" {
+		name := unknown.GetSpecifiedName()
+		var owners, flags []string
+		for _, other := range cmd.Root().Commands() {
+			if f := other.Flags().Lookup(name); f != nil && !f.Hidden {
+				owners = append(owners, other.Name())
+			}
+		}
+		cmd.Flags().VisitAll(func(f *pflag.Flag) { flags = append(flags, f.Name) })
+		if owners != nil {
+			err = fmt.Errorf("%s takes no --%s, which belongs to %s", cmd.Name(), name, strings.Join(owners, ", "))
+		} else if meant, near := textfile.Closest(name, flags); near {
+			return fmt.Errorf("%w; did you mean --%s?", err, meant)
+		}
+	}
+	return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
 }
 
 func version() string {

@@ -107,9 +107,9 @@ func probe(report string, dirs ...string) error {
 
 // deliver prints a result and writes its files. A failure of one does not cost the others.
 func (f *outputFlags) deliver(ctx context.Context, c *console, r *results.Result) error {
-	c.endProgress()
 	err := f.format.write(c.out, r, func() *render.Document { return render.Describe(r) })
 	c.warnOf(r, f.format)
+	c.progress("writing files")
 	if f.dir != "" {
 		err = cmp.Or(err, shard.Save(ctx, f.dir, r))
 	}

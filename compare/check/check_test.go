@@ -80,6 +80,11 @@ func TestVerdictsAndSlips(t *testing.T) {
 		{"mm1", "occupancy,,,ccdf,2,0.8100", 0, disagrees, "≥ for >"},
 		{"on-off", "wait,,,mean,,17.50\nwait,,,variance,,342.25", 0, disagrees, "one slot (one too few)"},
 		{"on-off", "wait,,,variance,,18.50", 0, disagrees, "standard deviation"},
+		{"mm1", "delay,,,p99,,46.05", 0, agrees, ""},
+		{"mm1", "loss,,,mean,,0", 0, agrees, ""},
+		{"mm1", "delay,,,pdf,1,0.0905", 0, disagrees, "not a density"},
+		{"mm1", "delay,,,ccdf,10,0.36790\ndelay,,,ccdf,20,0.5", 0, disagrees, ""},
+		{"tandem-geom", "wait,,,ccdf,10,0.242021139", 0, disagrees, "the wait of class0 end to end"},
 		{"tandem-geom", "wait,class1,Q1,mean,,4.037577", 0, disagrees, "the other tie order"},
 
 		// With lengths kept there is no exact value: simulation gives 6.250.
@@ -154,7 +159,10 @@ func TestUnclearFileIsRefused(t *testing.T) {
 		"a,b,c\n1,2,3\n":               "no column is headed value",
 		"stat,value,value\nmean,1,2\n": "two columns",
 		"[\n{\"value\": 1,}]":          "line 2",
-		"[1, 2]":                       "expected rows",
+		"[1, 2]":                       "--stat",
+		"[1, 0.5]\n[2, 0.1]":           "ambiguous",
+		"[[1, 0.5], 2]":                "expected rows",
+		"x,ccdf\n2ms,0.5":              "in seconds: 0.002",
 		`{"x": [1], "cdf": [1, 2]}`:    "differ in length",
 		"":                             "empty",
 	} {
@@ -164,10 +172,32 @@ func TestUnclearFileIsRefused(t *testing.T) {
 	}
 }
 
+func TestValuesAlone(t *testing.T) {
+	for text, stat := range map[string]results.Stat{"0.5\n0.25\n": results.PMF, "pmf\n0.5\n0.25\n": "", "[0.5, 0.25]": results.PMF, `{"pmf": [0.5, 0.25]}`: ""} {
+		claims, err := check.Read("f", strings.NewReader(text), results.Key{Stat: stat})
+		if len(claims) != 2 || claims[1].Stat != results.PMF || claims[1].At != 1 || claims[1].Value != 0.25 {
+			t.Errorf("%q: got %v, %v", text, claims, err)
+		}
+	}
+}
+
+func TestWrongUnitIsNamed(t *testing.T) {
+	s, err := scenarios.Parse("link", []byte("queues: [{name: Q, rate: 1Mbps}]\nflows: [{name: f, path: [Q], "+
+		"interarrival: {dist: exponential, mean: 2ms}, length: {dist: exponential, mean: 125B}}]"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	mean := results.Key{Series: results.Series{Quantity: results.Delay}, Stat: results.Mean} // 1 ms / (1 − 0.5)
+	if r, err := check.Run(t.Context(), compare.Job{Scenario: s}, []check.Claim{{Key: mean, Value: 2}}, 0); err != nil || !strings.Contains(r.Rows[0].Hint, "milliseconds") {
+		t.Errorf("got %+v, %v", r, err)
+	}
+}
+
 func FuzzRead(f *testing.F) {
 	for _, text := range sameCurve {
 		f.Add(text)
 	}
+	f.Add("[0.5, 0.25]")
 	f.Add("quantity,flow,queue,stat,at,kind,value,low,high\nwait,'=a,Q,ccdf,1,estimate,0,0,1e-7\n")
 	f.Fuzz(func(t *testing.T, text string) {
 		claims, _ := check.Read("f", strings.NewReader(text), results.Key{})

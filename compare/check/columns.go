@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/sojourn/sojourn/results"
@@ -19,6 +20,8 @@ type sheet struct {
 	about   results.Key
 	columns map[string]int
 	curve   bool
+	// counted says that the file has values alone, which stand at 0, 1, 2 and so on.
+	counted bool
 }
 
 func (s *sheet) findColumns() error {
@@ -33,6 +36,9 @@ func (s *sheet) findColumns() error {
 		}
 	}
 	_, hasStat := s.columns["stat"]
+	if len(s.Rows[0].Cells) == 1 {
+		return s.asValues()
+	}
 	if len(s.Rows[0].Cells) == 2 && !hasStat && s.Column("quantity", "flow", "queue") < 0 {
 		return s.asCurve()
 	}
@@ -49,6 +55,19 @@ func (s *sheet) findColumns() error {
 	if _, ok := s.columns["value"]; !ok {
 		return errors.New("no column is headed value; give rows under the header quantity,flow,queue,stat,at,value, " +
 			"or a curve under a header such as x,ccdf; among several curves, choose one with --stat")
+	}
+	return nil
+}
+
+// asValues takes one column: a single figure, or a vector of probabilities.
+func (s *sheet) asValues() error {
+	s.columns = map[string]int{"value": 0}
+	if s.Header != nil && s.about.Stat == "" && slices.Contains(stats, statOf(s.Header[0])) {
+		s.about.Stat = statOf(s.Header[0])
+	}
+	stat := statOf(string(s.about.Stat))
+	if s.counted = stat == results.PMF || stat == results.CDF || stat == results.CCDF; stat == "" {
+		return errors.New("the file has values alone; say what they are with --stat, such as mean, or pmf for those at 0, 1, 2 and so on")
 	}
 	return nil
 }
@@ -93,6 +112,10 @@ func statOf(text string) results.Stat {
 	switch {
 	case name == "var":
 		return results.Variance
+	case name == "average" || name == "avg":
+		return results.Mean
+	case name == "pdf" || name == "density":
+		return results.PMF
 	case name == "tail" || name == "survival" || name == "1-cdf":
 		return results.CCDF
 	case !strings.HasPrefix(name, "p(") && !strings.HasPrefix(name, "pr("):
@@ -105,6 +128,16 @@ func statOf(text string) results.Stat {
 		return results.PMF
 	}
 	return results.Stat(name)
+}
+
+// percentile reads a name such as p99.9 or median.
+func percentile(name results.Stat) (p float64, ok bool) {
+	if name == "median" {
+		return 0.5, true
+	}
+	digits, ok := strings.CutPrefix(string(name), "p")
+	p, err := strconv.ParseFloat(digits+"e-2", 64)
+	return p, ok && err == nil
 }
 
 // nameCurve tells what a curve without a name is from its shape, where only one kind fits.

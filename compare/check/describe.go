@@ -13,12 +13,18 @@ import (
 // mostLines bounds the table. Of a longer list it shows the claims that fare worst.
 const mostLines = 30
 
+// mostHints bounds the hints for each verdict.
+const mostHints = 3
+
 // A pair is a claim's row and the row that it was judged against, or nil.
 type pair struct{ claim, reference *results.Row }
 
 // Describe lays out the result of [Run]: each claim beside the truth, the
 // hints, and a verdict on the whole.
 func Describe(r *results.Result) *render.Document {
+	if r == nil {
+		return &render.Document{}
+	}
 	var pairs []pair
 	for i := range r.Rows {
 		if row := &r.Rows[i]; row.Method == Claimed {
@@ -46,11 +52,11 @@ func worst(pairs []pair) []pair {
 	}
 	var shown []pair
 	for _, v := range []results.Verdict{results.Disagrees, results.CannotTell, results.Approximate, results.Agrees} {
-		before := len(shown)
-		for _, p := range pairs {
-			if p.claim.Verdict == v && len(shown)-before < mostLines/3 {
-				shown = append(shown, p)
-			}
+		alike := slices.DeleteFunc(slices.Clone(pairs), func(p pair) bool { return p.claim.Verdict != v })
+		// Spread out, they show the whole of a curve and not its first points.
+		n := min(len(alike), mostLines/3)
+		for i := range n {
+			shown = append(shown, alike[i*(len(alike)-1)/max(n-1, 1)])
 		}
 	}
 	return shown
@@ -110,9 +116,11 @@ func hints(pairs []pair) []string {
 	var order []string
 	first, more := map[string]*results.Row{}, map[string]int{}
 	for _, v := range []results.Verdict{results.Disagrees, results.CannotTell} {
+		before := len(order)
 		for _, p := range pairs {
 			switch hint := p.claim.Hint; {
 			case hint == "" || p.claim.Verdict != v:
+			case first[hint] == nil && len(order) == before+mostHints:
 			case first[hint] == nil:
 				order, first[hint] = append(order, hint), p.claim
 			default:
@@ -121,7 +129,7 @@ func hints(pairs []pair) []string {
 		}
 	}
 	var paragraphs []string
-	for _, hint := range order[:min(len(order), mostLines/5)] {
+	for _, hint := range order {
 		subject := "The " + first[hint].Key.String()
 		if more[hint] > 0 {
 			subject += fmt.Sprintf(", and %d more", more[hint])

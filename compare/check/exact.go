@@ -3,6 +3,7 @@ package check
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/sojourn/sojourn/analytic"
 	"github.com/sojourn/sojourn/results"
@@ -37,6 +38,10 @@ func solve(ctx context.Context, s *scenarios.Scenario, quantiles []float64, maxS
 }
 
 func (x *exactValues) find(key results.Key) (results.Row, bool) {
+	if key.Quantity == results.Loss && key.Stat == results.Mean &&
+		!slices.ContainsFunc(x.scenario.Queues, func(q scenarios.Queue) bool { return q.Buffer > 0 }) {
+		return results.Row{Method: "unlimited-buffers", Kind: results.Exact}, true
+	}
 	for _, series := range synonyms(x.scenario, key.Series) {
 		key.Series = series
 		if row, ok := x.rows[key]; ok {
@@ -51,6 +56,13 @@ func (x *exactValues) find(key results.Key) (results.Row, bool) {
 	return results.Row{}, false
 }
 
+// knows reports whether the law or the mean of a series is known.
+func (x *exactValues) knows(series results.Series) bool {
+	_, law := x.laws[series]
+	_, mean := x.rows[results.Key{Series: series, Stat: results.Mean}]
+	return law || mean
+}
+
 func (x *exactValues) ofLaw(law results.Tail, key results.Key) results.Figure {
 	switch key.Stat {
 	case results.CCDF:
@@ -58,7 +70,12 @@ func (x *exactValues) ofLaw(law results.Tail, key results.Key) results.Figure {
 	case results.CDF:
 		return difference(results.Figure{Value: 1, Low: 1, High: 1}, law.CCDF(key.At))
 	case results.PMF:
-		return difference(law.CCDF(justBelow(x.scenario, key)), law.CCDF(key.At))
+		below := law.CCDF(justBelow(x.scenario, key))
+		atom := difference(below, law.CCDF(key.At))
+		if !isWhole(x.scenario, key.Quantity) && atom.Value < 1e-6*below.Value {
+			atom.Value, atom.Low = 0, 0 // no atom, but the density over a sliver
+		}
+		return atom
 	}
 	return results.Bare(math.NaN())
 }

@@ -20,7 +20,7 @@ func looksLikeJSON(text string) bool {
 }
 
 // A jsonTable turns JSON into the table that CSV would give. It takes a list of
-// objects or of pairs, such a list under the key "rows", one object to a line,
+// objects, pairs or numbers, such a list under the key "rows", one object to a line,
 // or an object of equally long lists.
 type jsonTable struct {
 	textfile.Table
@@ -31,7 +31,7 @@ type jsonTable struct {
 func parseJSON(name, text string) (*textfile.Table, error) {
 	t := &jsonTable{Table: textfile.Table{Name: name}, text: text, line: 1}
 	in := json.NewDecoder(strings.NewReader(text))
-	for {
+	for values := 0; ; {
 		var value json.RawMessage
 		err := in.Decode(&value)
 		if errors.Is(err, io.EOF) {
@@ -43,6 +43,9 @@ func parseJSON(name, text string) (*textfile.Table, error) {
 				at = min(int(syntax.Offset), at)
 			}
 			return nil, textfile.Errorf(name, 1+strings.Count(text[:at], "\n"), "this is not valid JSON: %w", err)
+		}
+		if values++; values > 1 && len(t.Rows) > 0 && len(t.Rows[0].Cells) == 1 && t.Header == nil {
+			return nil, textfile.Errorf(name, t.line, "several lists of numbers are ambiguous; give one, or put pairs in a list: [[10, 0.24], [20, 0.05]]")
 		}
 		if err := t.addValue(value); err != nil {
 			return nil, textfile.Errorf(name, t.line, "%w", err)
@@ -109,9 +112,14 @@ func (t *jsonTable) addItem(item json.RawMessage) error {
 		t.line += strings.Count(t.text[t.seen:t.seen+skip], "\n")
 		t.seen += skip + 1
 	}
-	var pair []json.RawMessage
-	if json.Unmarshal(item, &pair) == nil && len(pair) == 2 && t.Header == nil {
-		t.Rows = append(t.Rows, textfile.Row{Line: t.line, Cells: []string{cell(pair[0]), cell(pair[1])}})
+	var cells []string
+	if pair := []json.RawMessage(nil); json.Unmarshal(item, &pair) == nil && len(pair) == 2 {
+		cells = []string{cell(pair[0]), cell(pair[1])}
+	} else if json.Unmarshal(item, new(json.Number)) == nil {
+		cells = []string{cell(item)}
+	}
+	if cells != nil && t.Header == nil && (t.Rows == nil || len(t.Rows[0].Cells) == len(cells)) {
+		t.Rows = append(t.Rows, textfile.Row{Line: t.line, Cells: cells})
 		return nil
 	}
 	var object map[string]json.RawMessage

@@ -11,6 +11,7 @@ import (
 
 	"github.com/sojourn/sojourn/compare/internal/verdict"
 	"github.com/sojourn/sojourn/results"
+	"github.com/sojourn/sojourn/scenarios"
 	"github.com/sojourn/sojourn/scenarios/textfile"
 )
 
@@ -35,8 +36,8 @@ func Read(name string, r io.Reader, about results.Key) ([]Claim, error) {
 		return nil, textfile.Errorf(name, 0, "%w", err)
 	}
 	var claims []Claim
-	for _, row := range t.Rows {
-		c, err := s.claim(row)
+	for i, row := range t.Rows {
+		c, err := s.claim(i, row)
 		if err != nil {
 			return nil, textfile.Errorf(name, row.Line, "%w", err)
 		}
@@ -53,10 +54,10 @@ func Read(name string, r io.Reader, about results.Key) ([]Claim, error) {
 	return claims, nil
 }
 
-func (s *sheet) claim(row textfile.Row) (c Claim, err error) {
+func (s *sheet) claim(position int, row textfile.Row) (c Claim, err error) {
 	text := func(field, otherwise string) string {
 		if i, ok := s.columns[field]; ok {
-			return strings.TrimPrefix(row.Cells[i], "'") // see results.CSVText
+			return strings.TrimPrefix(row.Cells[i], "'") // as sojourn guards formulas in its own CSV
 		}
 		return otherwise
 	}
@@ -70,7 +71,11 @@ func (s *sheet) claim(row textfile.Row) (c Claim, err error) {
 	if sweep, err := s.NumberText(c.Sweep); err == nil {
 		c.Sweep = sweep
 	}
-	if c.Stat.HasAt() || s.curve {
+	if p, ok := percentile(c.Stat); ok {
+		c.Stat, c.At = results.Quantile, p
+	} else if s.counted {
+		c.At = float64(position)
+	} else if c.Stat.HasAt() || s.curve {
 		if c.At, _, err = s.number("at", text("at", "")); err != nil {
 			return c, err
 		}
@@ -103,6 +108,9 @@ func (s *sheet) number(field, cell string) (value, margin float64, err error) {
 		return 0, 0, fmt.Errorf("the field %s is empty; give a number or remove the row", field)
 	}
 	if value, err = s.Number(cell); err != nil {
+		if seconds, noTime := scenarios.ParseTime(cell); noTime == nil {
+			err = fmt.Errorf("%w; write times without a unit, in seconds: %g", err, seconds)
+		}
 		return 0, 0, fmt.Errorf("field %s: %w", field, err)
 	}
 	digits, _ := s.NumberText(cell)

@@ -20,7 +20,8 @@ type slip struct {
 	ask *oracle
 }
 
-func (o *oracle) slips(series results.Series) (near, far []slip) {
+func (o *oracle) slips(series results.Series) []slip {
+	var near []slip
 	s := o.point.Scenario
 	add := func(name string, undo func(Claim) Claim) { near = append(near, slip{name, undo, o}) }
 	switch series.Quantity {
@@ -58,7 +59,55 @@ func (o *oracle) slips(series results.Series) (near, far []slip) {
 		}
 		return c
 	})
-	return near, o.tieSlips()
+	if s.Seconds && series.Quantity.IsTime() {
+		add("milliseconds given for seconds", scaled(1e-3))
+		add("microseconds given for seconds", scaled(1e-6))
+	}
+	return near
+}
+
+// mostPlaces bounds the flows and queues that are tried in place of those named.
+const mostPlaces = 32
+
+// placeSlips try the numbers as those of another flow or queue, as when --flow was left out.
+func (o *oracle) placeSlips(series results.Series) []slip {
+	var slips []slip
+	add := func(flow, queue string) {
+		other := series
+		other.Flow, other.Queue = flow, queue
+		// Only exact values are sharp enough: among many places, some estimate would fit by chance.
+		if !slices.Contains(synonyms(o.point.Scenario, series), other) && o.exact.knows(other) {
+			slips = append(slips, slip{"the " + other.String() + " (see --flow and --queue)", func(c Claim) Claim { c.Series = other; return c }, o})
+		}
+	}
+	for _, f := range o.point.Scenario.Flows {
+		if series.Quantity.IsTime() && (len(f.Path) > 1 || series.Queue == "") {
+			add(f.Name, "")
+		}
+		for _, q := range f.Path {
+			if len(f.Path) > 1 || series.Queue != "" {
+				add(f.Name, q)
+			}
+		}
+		if len(slips) > mostPlaces {
+			return nil
+		}
+	}
+	return slips
+}
+
+func scaled(by float64) func(Claim) Claim {
+	return func(c Claim) Claim {
+		switch c.Stat {
+		case results.Mean, results.Quantile, results.Maximum:
+			c.Value, c.Margin = c.Value*by, c.Margin*by
+		case results.Variance, results.VarianceSum, results.Covariance:
+			c.Value, c.Margin = c.Value*by*by, c.Margin*by*by
+		default:
+			c.At *= by
+		}
+		return c
+	}
 }
 
 func shifted(by float64) func(Claim) Claim {
@@ -111,27 +160,20 @@ func (o *oracle) explain(trials []*trial) {
 		}
 		bySeries[t.Series] = append(bySeries[t.Series], t)
 	}
-	var far []slip // shared by all series, with what their oracles have found
+	ties := o.tieSlips() // shared by all series, with what their oracles have found
 	for _, series := range order {
 		group := bySeries[series]
 		if !slices.ContainsFunc(group, (*trial).unexplained) {
 			continue
 		}
-		near, ties := o.slips(series)
-		if far == nil {
-			far = ties
-		}
-		for _, slips := range [][]slip{near, far} {
+		// The second tie order comes last, since it may take a simulation.
+		for _, slips := range [][]slip{o.slips(series), ties[:min(len(ties), 1)], o.placeSlips(series), ties[min(len(ties), 1):]} {
 			hint(group, slips)
 			for _, stat := range stats {
 				hint(slices.DeleteFunc(slices.Clone(group), func(t *trial) bool { return t.Stat != stat }), slips)
 			}
 		}
-		for _, t := range group {
-			if t.unexplained() {
-				t.hint = nearMiss(t)
-			}
-		}
+		o.explainRest(slices.DeleteFunc(group, func(t *trial) bool { return !t.unexplained() }))
 	}
 	if o.err == nil {
 		o.err = o.ctx.Err()
@@ -174,12 +216,21 @@ func (s slip) fits(group []*trial) bool {
 	return mends
 }
 
-// nearMiss tells a fault in the last digits from a fault in the model.
-func nearMiss(t *trial) string {
-	off := math.Abs(t.Value/t.reference.Value - 1)
-	if t.reference.Kind != results.Exact || !(off < 1e-3) {
-		return ""
+// explainRest tells a fault in the last digits, or a density, from a fault in the model.
+func (o *oracle) explainRest(wrong []*trial) {
+	worst := 0.0
+	for _, t := range wrong {
+		if worst = max(worst, math.Abs(t.Value/t.reference.Value-1)); t.reference.Kind != results.Exact {
+			worst = math.Inf(1)
+		}
 	}
-	return fmt.Sprintf("only the last digits differ, as truncation or early stopping would make them; --tolerance %s allows for that",
-		render.Number(math.Pow10(int(math.Ceil(math.Log10(off)))), 1))
+	for _, t := range wrong {
+		switch {
+		case worst < 1e-3:
+			t.hint = fmt.Sprintf("only the last digits differ, as truncation or early stopping would make them; --tolerance %s allows for that",
+				render.Number(math.Pow10(int(math.Ceil(math.Log10(worst)))), 1))
+		case t.Stat == results.PMF && !isWhole(o.point.Scenario, t.Quantity):
+			t.hint = "a pmf is P(X = x), not a density; on the continuous clock give the cdf or the ccdf"
+		}
+	}
 }

@@ -7,8 +7,6 @@ import (
 	"bytes"
 	"fmt"
 	"io"
-	"slices"
-	"strings"
 
 	"gonum.org/v1/plot/vg/vgimg"
 	"gonum.org/v1/plot/vg/vgsvg"
@@ -96,15 +94,6 @@ func (f Format) String() string {
 		return fmt.Sprintf("Format(%d)", f)
 	}
 	return formatNames[f]
-}
-
-// ParseFormat returns the format with this extension.
-func ParseFormat(name string) (Format, error) {
-	i := slices.Index(formatNames, strings.ToLower(name))
-	if i < 0 {
-		return 0, fmt.Errorf("unknown plot format %q; use svg, pdf or png", name)
-	}
-	return Format(i), nil
 }
 
 // Write draws the chart, 5.5 inches wide. The same chart gives the same bytes.

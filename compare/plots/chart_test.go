@@ -222,13 +222,7 @@ func TestAnyNumbersCanBeDrawn(t *testing.T) {
 
 func TestFormats(t *testing.T) {
 	for _, format := range formats {
-		if got, err := plots.ParseFormat(strings.ToUpper(format.String())); got != format || err != nil {
-			t.Errorf("%v is read back as %v, %v", format, got, err)
-		}
 		written(t, plots.Chart{Y: plots.Axis{Log: true}}, format)
-	}
-	if _, err := plots.ParseFormat("gif"); err == nil || !strings.Contains(err.Error(), "svg, pdf or png") {
-		t.Errorf("gif gives the error %v", err)
 	}
 	if err := new(plots.Chart).Write(io.Discard, 9); err == nil {
 		t.Error("an unknown format gives no error")

@@ -26,6 +26,9 @@ const (
 // losses against the swept value. Of a large network only the slowest flows
 // and the busiest queues are drawn. A result read from a file has no tails.
 func Of(r *results.Result) []Chart {
+	if r == nil || r.Scenario == nil {
+		return nil
+	}
 	x := newIndex(r)
 	var charts []Chart
 	if r.Settings.Sweep != nil {

@@ -25,7 +25,7 @@ const (
 // axis too. Curves[i] is that of tails[i], labelled with its method; the title
 // and the axes are those of tails[0]. The scenario gives the units.
 func TailChart(s *scenarios.Scenario, tails ...results.Tail) Chart {
-	if len(tails) == 0 {
+	if s == nil || len(tails) == 0 {
 		return Chart{Y: Axis{Log: true}}
 	}
 	series := tails[0].Series
@@ -53,12 +53,6 @@ func TailChart(s *scenarios.Scenario, tails ...results.Tail) Chart {
 		c.Curves = append(c.Curves, curve)
 	}
 	return c
-}
-
-// TailCurve draws one tail from x = from to x = to, in the scenario's own
-// units. If whole is set, X takes only whole values and the curve has steps.
-func TailCurve(t results.Tail, from, to float64, whole bool) Curve {
-	return tailCurve(t, spread(Axis{Min: from, Max: to}, whole), whole)
 }
 
 func tailCurve(t results.Tail, xs []float64, whole bool) Curve {

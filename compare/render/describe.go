@@ -17,6 +17,9 @@ const mostListed = 10
 // line by line. Of a large network it shows the slowest flows and the busiest
 // queues. It ends with the [Verdict]; warnings are left to the caller.
 func Describe(r *results.Result) *Document {
+	if r == nil || r.Scenario == nil {
+		return &Document{}
+	}
 	d := &Document{Title: r.Title()}
 	intro := Section{Paragraphs: []string{describeRuns(r)}}
 	if r.Scenario.Description != "" {
@@ -30,7 +33,7 @@ func Describe(r *results.Result) *Document {
 			d.Sections = append(d.Sections, Section{Heading: v.heading, Table: table})
 		}
 	}
-	d.Sections = append(d.Sections, Section{Paragraphs: slices.Concat(index.legend(), Notes(r))})
+	d.Sections = append(d.Sections, Section{Paragraphs: slices.Concat(index.legend(), Notes(index.notesOnTables()))})
 	if r.Count(results.Disagrees) > 0 {
 		d.Sections = append(d.Sections, Section{Heading: "Disagreements", Paragraphs: index.disagreements()})
 	}
@@ -38,6 +41,16 @@ func Describe(r *results.Result) *Document {
 		d.Sections = append(d.Sections, Section{Paragraphs: []string{verdict}})
 	}
 	return d
+}
+
+// notesOnTables returns the result without the notes on approximations, if the tables show none.
+func (x *index) notesOnTables() *results.Result {
+	r := *x.Result
+	r.Notes = slices.DeleteFunc(slices.Clone(r.Notes), func(n results.Note) bool {
+		return !x.approximated && n.Level == results.Info &&
+			slices.ContainsFunc(r.Rows, func(row results.Row) bool { return row.Method == n.From && row.Kind == results.Approximation })
+	})
+	return &r
 }
 
 // Verdict sums up the verdicts of a result in a sentence or two. It is empty
@@ -59,7 +72,7 @@ func Verdict(r *results.Result) string {
 		text += fmt.Sprintf(" It cannot tell for %d more; the hint column of --format csv says what would settle each.", open)
 	}
 	if r.Scenario != nil && unproven(r) {
-		text += " Not every flow's delay has an exact value; for those, rely on the simulation."
+		text += " Where a flow's delay has no exact value, rely on the simulation."
 	}
 	return text
 }

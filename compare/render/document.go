@@ -42,6 +42,9 @@ type Table struct {
 	// right. The columns between hold figures. Text cuts a wide table in parts,
 	// and repeats the labels in each.
 	Labels, Remarks int
+
+	// spare names the columns that Text leaves out, first to last, if that saves it a cut.
+	spare []string
 }
 
 // IsFigure reports whether a column holds figures, which align to the right.
@@ -72,8 +75,11 @@ func (d *Document) Write(w io.Writer, format Format) error {
 		if section.Heading != "" {
 			blocks = append(blocks, s.heading(printable(section.Heading)))
 		}
-		if section.Table != nil {
-			table, err := s.table(section.Table.mapped(printable))
+		if t := section.Table; t != nil {
+			if min(t.Labels, t.Remarks) < 0 || t.Labels+t.Remarks > len(t.Header) {
+				return fmt.Errorf("a table of %d columns cannot have %d of labels and %d of remarks", len(t.Header), t.Labels, t.Remarks)
+			}
+			table, err := s.table(t.mapped(printable))
 			if err != nil {
 				return err
 			}
@@ -96,7 +102,7 @@ func (t *Table) mapped(change func(string) string) *Table {
 		}
 		return changed
 	}
-	c := &Table{Header: cells(t.Header), Labels: t.Labels, Remarks: t.Remarks}
+	c := &Table{Header: cells(t.Header), Labels: t.Labels, Remarks: t.Remarks, spare: t.spare}
 	for _, row := range t.Rows {
 		c.Rows = append(c.Rows, cells(row))
 	}

@@ -57,16 +57,22 @@ func (x *index) table(v view) *Table {
 		t.Header = slices.Insert(t.Header, 1, s.Key[strings.LastIndex(s.Key, ".")+1:])
 	}
 	t.Labels = len(t.Header)
+	if slices.Equal(x.Settings.Quantiles, results.DefaultQuantiles()) {
+		t.spare = []string{"p90", "p50", "p99.9"}
+	}
+	// The table of delays has the loose bounds on the waits, but for a constant.
+	short := x.Settings.Sweep != nil || v.quantity == results.Wait
 	t.Header = append(append(t.Header, header...), "verdict")
 	for _, s := range v.subjects {
 		name := s.name
 		for _, sweep := range sweeps {
 			s.sweep = sweep
-			for _, l := range worthShowing(linesAt(x.at[s.place], columns), x.Settings.Sweep != nil) {
+			for _, l := range worthShowing(linesAt(x.at[s.place], columns), short) {
 				labels := []string{name, sweep}[:t.Labels-1]
 				t.Rows = append(t.Rows, slices.Concat(labels, []string{l.label()}, x.cells(l, v.brief), []string{l.verdict()}))
 				name, sweep = "", ""
 				x.marked[results.Approximate] = x.marked[results.Approximate] || l.errors != nil
+				x.approximated = x.approximated || l.kind == results.Approximation
 			}
 		}
 	}
@@ -162,15 +168,19 @@ func (l *line) verdict() string {
 
 func (t *Table) dropEmptyColumns() {
 	for i := len(t.Header) - 1; i >= t.Labels; i-- {
-		if slices.ContainsFunc(t.Rows, func(row []string) bool { return row[i] != "" }) {
-			continue
+		if !slices.ContainsFunc(t.Rows, func(row []string) bool { return row[i] != "" }) {
+			t.dropColumn(i)
 		}
-		if !t.IsFigure(i) {
-			t.Remarks--
-		}
-		t.Header = slices.Delete(t.Header, i, i+1)
-		for j := range t.Rows {
-			t.Rows[j] = slices.Delete(t.Rows[j], i, i+1)
-		}
+	}
+}
+
+// dropColumn removes a column of figures or remarks.
+func (t *Table) dropColumn(i int) {
+	if !t.IsFigure(i) {
+		t.Remarks--
+	}
+	t.Header = slices.Delete(t.Header, i, i+1)
+	for j := range t.Rows {
+		t.Rows[j] = slices.Delete(t.Rows[j], i, i+1)
 	}
 }

@@ -106,6 +106,9 @@ func (u unit) figure(r *results.Row) string {
 	case r.Kind == results.Estimate && (r.Stat != results.Quantile || f.High-f.Low > max(f.Value/5, 1)):
 		return Interval(f)
 	case r.Kind == results.Exact && f.High > f.Low && r.Stat != results.Quantile:
+		if f.Low <= 0 && f.High < 1e-20 && (r.Stat == results.Mean || r.Stat == results.Variance) && r.Quantity != results.Loss {
+			return "0"
+		}
 		// Only the digits that truncation leaves certain.
 		if certain := magnitude(math.Abs(f.Value) / (f.High - f.Low)); certain < 1 && f.Low >= 0 {
 			return "< " + Number(f.High, 2)

@@ -2,7 +2,10 @@ package render
 
 import (
 	"fmt"
+	"io"
 	"math"
+	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -72,6 +75,21 @@ func TestWideTableIsCutAndLosesNothing(t *testing.T) {
 		if strings.Count(text, cell) != 1 {
 			t.Errorf("%s appears %d times", cell, strings.Count(text, cell))
 		}
+	}
+}
+
+func TestTableIsCutEvenlyOrNotAtAll(t *testing.T) {
+	table := &Table{Header: strings.Fields("name a b c d e f g h"), Labels: 1, Rows: [][]string{slices.Repeat([]string{"0123456789"}, 9)}}
+	d := &Document{Sections: []Section{{Table: table}}}
+	if text := written(t, d, Text); !regexp.MustCompile(`(?s)^name.* d\n.*name +e `).MatchString(text) {
+		t.Errorf("want two parts of four columns:\n%s", text)
+	}
+	table.spare = []string{"c", "b"}
+	if text := written(t, d, Text); !regexp.MustCompile(`^name +a +b +d .* h\n`).MatchString(text) || !strings.Contains(written(t, d, Markdown), " c |") {
+		t.Errorf("want one part without c:\n%s", text)
+	}
+	if table.Labels = 10; d.Write(io.Discard, Text) == nil {
+		t.Error("more labels than columns gave no error")
 	}
 }
 

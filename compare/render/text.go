@@ -14,6 +14,7 @@ const (
 	pageWidth  = 100
 	tableWidth = pageWidth - 1 // the rule under the header runs one further
 	gap        = 2             // between columns
+	wordsWidth = 19            // a column of words is folded no narrower, unless the table is cut anyway
 )
 
 type textStyle struct{}
@@ -24,7 +25,7 @@ func (textStyle) paragraph(text string) string { return fold(text, pageWidth) }
 
 func (textStyle) table(t *Table) (string, error) {
 	var parts []string
-	for _, part := range t.narrowed().split() {
+	for _, part := range t.trimmed().narrowed().split() {
 		text, err := draw(part, renderer.NewBlueprint(tw.Rendition{
 			Borders: tw.BorderNone,
 			Symbols: tw.NewSymbolCustom("rule").WithRow("─").WithColumn(" ").WithCenter(" "),
@@ -79,17 +80,40 @@ func (t *Table) widths() []int {
 	return widths
 }
 
-// narrowed folds the widest columns of words: a little if that keeps the table
-// in one piece, and else until they leave room for the widest figure.
-func (t *Table) narrowed() *Table {
-	widths := t.widths()
-	all, widest := 0, 0
+// figures returns the room that all columns of figures take, and the widest of them.
+func (t *Table) figures(widths []int) (all, widest int) {
 	for i, w := range widths {
 		if t.IsFigure(i) {
 			all, widest = all+w+gap, max(widest, w+gap)
 		}
 	}
-	limits, fits := t.squeeze(widths, all, 18)
+	return all, widest
+}
+
+// trimmed leaves out as few spare columns as keep the table in one piece, or none if they cannot.
+func (t *Table) trimmed() *Table {
+	c := t.mapped(func(cell string) string { return cell })
+	for spare := t.spare; ; spare = spare[1:] {
+		widths := c.widths()
+		all, _ := c.figures(widths)
+		if _, fits := c.squeeze(widths, all, wordsWidth); fits {
+			return c
+		}
+		if len(spare) == 0 {
+			return t
+		}
+		if i := slices.Index(c.Header, spare[0]); i >= 0 {
+			c.dropColumn(i)
+		}
+	}
+}
+
+// narrowed folds the widest columns of words: a little if that keeps the table
+// in one piece, and else until they leave room for the widest figure.
+func (t *Table) narrowed() *Table {
+	widths := t.widths()
+	all, widest := t.figures(widths)
+	limits, fits := t.squeeze(widths, all, wordsWidth)
 	if !fits {
 		limits, _ = t.squeeze(widths, widest, 8)
 	}
@@ -134,18 +158,28 @@ func (t *Table) split() []*Table {
 			room -= w + gap
 		}
 	}
-	var parts []*Table
-	from, used := t.Labels, 0
-	for i := t.Labels; i < end; i++ {
-		if used += widths[i] + gap; used > room && i > from {
-			parts = append(parts, t.part(from, i))
-			from, used = i, widths[i]+gap
+	deal := func(room int) []int {
+		starts, used := []int{t.Labels}, 0
+		for i := t.Labels; i < end; i++ {
+			if used += widths[i] + gap; used > room && i > starts[len(starts)-1] {
+				starts, used = append(starts, i), widths[i]+gap
+			}
 		}
+		return starts
 	}
-	if parts == nil {
+	starts := deal(room)
+	if len(starts) == 1 {
 		return []*Table{t}
 	}
-	return append(parts, t.part(from, end))
+	// The narrowest parts that are no more in number leave no column on its own.
+	for ; room > 0 && len(deal(room)) == len(starts); room-- {
+		starts = deal(room)
+	}
+	var parts []*Table
+	for i, to := range append(starts[1:], end) {
+		parts = append(parts, t.part(starts[i], to))
+	}
+	return parts
 }
 
 // part keeps some of the figures. A row that has none of them is left out, and

@@ -32,8 +32,9 @@ type index struct {
 	at   map[place][]*results.Row
 	unit unit
 
-	partial bool                     // some flows or queues are left out
-	marked  map[results.Verdict]bool // some cell has the verdict's mark, or some line its errors
+	partial      bool                     // some flows or queues are left out
+	approximated bool                     // some line is an approximation
+	marked       map[results.Verdict]bool // some cell has the verdict's mark, or some line its errors
 }
 
 func newIndex(r *results.Result) *index {

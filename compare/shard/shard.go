@@ -108,6 +108,9 @@ func Run(ctx context.Context, job compare.Job, share Share, dir string) (string,
 	group.SetLimit(points[0].Sim.Workers)
 	var reporting sync.Mutex
 	done := 0
+	if job.Sim.Progress != nil {
+		job.Sim.Progress(0, len(tasks))
+	}
 	for i := 0; i < len(tasks) && running.Err() == nil; i++ {
 		group.Go(func() error {
 			_, err := replicate(running, tasks[i])

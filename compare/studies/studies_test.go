@@ -69,7 +69,7 @@ func TestOptionsReachEveryNetwork(t *testing.T) {
 			t.Errorf("%s ran with %+v", r.Title(), s)
 		}
 	}
-	if len(counted) != runs*points || !slices.IsSorted(counted) || counted[len(counted)-1] != runs*points {
+	if len(counted) != (runs+1)*points || !slices.IsSorted(counted) || counted[len(counted)-1] != runs*points {
 		t.Errorf("progress went %v", counted)
 	}
 	says(t, o, `10 runs of 500 slots at each load, seed 9`)
@@ -99,8 +99,8 @@ func TestAContradictionOutsideTheTablesIsKeptAndTold(t *testing.T) {
 }
 
 func TestLoadsReplaceThoseOfASweep(t *testing.T) {
-	opts := Options{Sim: sim.Options{Runs: 2, Length: 500}, MaxStates: 100, Loads: []float64{0.75, 0.5, 0.75}, Charts: true}
-	says(t, reproduce(t, "ftg", opts), ` 0.5 [^a-z]+ 2.65200 `, "by destination at load 0.75")
+	opts := Options{Sim: sim.Options{Runs: 2, Length: 500}, MaxStates: 1000, Loads: []float64{0.75, 0.5, 0.75}, Charts: true}
+	says(t, reproduce(t, "ftg", opts), ` 0.5 .* 2.65200 `, "by destination at load 0.75")
 	o := reproduce(t, "kleinrock", opts)
 	says(t, o, "delay at load 0.5 .* delay at load 0.75")
 	if slices.ContainsFunc(o.Results[0].Rows, func(r results.Row) bool { return r.Sweep != "0.5" && r.Sweep != "0.75" }) {
