@@ -60,7 +60,7 @@ func (m *model) overload(f int) int {
 
 func withService(stages []phase.Stage, mean float64) []phase.Stage {
 	if mean == 0 {
-		return stages
+		return stages // no queue on the path uses the length
 	}
 	return append(stages, phase.Stage{P: 1, Rate: 1 / mean})
 }

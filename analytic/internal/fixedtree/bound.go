@@ -43,7 +43,7 @@ func solveBound(ctx context.Context, found []*head, out *method.Output) error {
 			return err
 		}
 		out.Law(h.series(results.Occupancy), results.UpperBound, b)
-		h.reportTimes(results.UpperBound, max(0, b.mean-h.load()), out)
+		h.reportTimes(results.UpperBound, max(0, b.serving-h.load())+b.waiting, out)
 		for _, r := range []float64{oneDigit(limit / 4), oneDigit(limit / 2)} {
 			key := results.Key{Series: h.series(results.Occupancy), Stat: results.MGF, At: r}
 			out.Row(key, results.UpperBound, results.Bare(math.Exp(cumulant(in.loadsForMGF(r), r))))
@@ -124,8 +124,8 @@ func cumulant(loads []float64, r float64) float64 {
 
 // A bound is the least, at each point, of the tails under several sets of shares.
 type bound struct {
-	mean float64
-	tail []float64
+	serving, waiting float64 // the two parts of the mean
+	tail             []float64
 	// Chernoff's bound takes over past the table.
 	arguments, cumulants []float64
 }
@@ -133,7 +133,7 @@ type bound struct {
 func (in inputs) bound(ctx context.Context, limit float64) (*bound, error) {
 	b, loads := &bound{tail: slices.Repeat([]float64{1}, tabulated)}, in.loadsForMean()
 	for _, load := range loads {
-		b.mean += load + waitingMD1(load)
+		b.serving, b.waiting = b.serving+load, b.waiting+waitingMD1(load)
 	}
 	b.tighten(loads)
 	for _, fraction := range []float64{0.2, 0.5, 0.7, 0.85, 0.95, 0.99} {
@@ -176,7 +176,7 @@ func (b *bound) above(k int) float64 {
 	return least
 }
 
-func (b *bound) Mean() results.Figure          { return results.Bare(b.mean) }
+func (b *bound) Mean() results.Figure          { return results.Bare(b.serving + b.waiting) }
 func (b *bound) Variance() results.Figure      { return results.Bare(math.NaN()) }
 func (b *bound) CCDF(x float64) results.Figure { return results.Bare(b.above(search.Floor(x))) }
 

@@ -76,3 +76,10 @@ func TestLeakyBucketAddsTheBursts(t *testing.T) {
 	solved.Near(t, "most packets", solution.From("leaky-bucket", results.UpperBound, head).At(results.Maximum, 0), 7, 0)
 	solution.Declines("tree-bound", "not Poisson")
 }
+
+func TestBoundOnTheWaitSurvivesALightLoad(t *testing.T) {
+	s, wait := solved.Solve(t, solved.Line(solved.Poisson(1e-20), nil, 2, 1)), solved.Wait("", "q2")
+	if bound, exact := s.From("tree-bound", results.UpperBound, wait).Mean(), s.From("tree", results.Exact, wait).Mean(); bound < exact {
+		t.Errorf("the bound %v is below the exact %v", bound, exact)
+	}
+}

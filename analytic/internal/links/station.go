@@ -129,8 +129,6 @@ func (n *Network) station(q int) (*Station, error) {
 		return nil, fmt.Errorf("it is overloaded, at load %.4g", s.Load)
 	case n.Queues[q].Buffer > 0:
 		return nil, errors.New("it has a finite buffer")
-	case s.Load == 0:
-		return nil, errors.New("it has no work")
 	}
 	var rates []float64
 	var services []times.Law

@@ -49,8 +49,7 @@ func solveUtilization(_ context.Context, p *method.Problem, out *method.Output) 
 		if !replayed && (stable[q] || ftg[q] || n.ProductForm[q]) {
 			kind = results.Exact
 		}
-		key := results.Key{Series: results.Series{Quantity: results.Utilization, Queue: p.Queues[q].Name}, Stat: results.Mean}
-		out.Row(key, kind, results.Figure{Value: p.Load[q], Low: p.Load[q] * (1 - 1e-14), High: p.Load[q] * (1 + 1e-14)})
+		out.Stat(results.Series{Quantity: results.Utilization, Queue: p.Queues[q].Name}, results.Mean, kind, p.Load[q])
 	}
 	return nil
 }

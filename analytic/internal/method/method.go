@@ -31,6 +31,8 @@ type Problem struct {
 
 	Quantiles, Tail []float64
 	MaxStates       int
+
+	rounding float64 // the relative error of a closed form
 }
 
 // A Visit is a flow's passage through one queue.
@@ -50,6 +52,14 @@ func NewProblem(s *scenarios.Scenario, quantiles, tail []float64, maxStates int)
 			p.Visits[q] = append(p.Visits[q], Visit{f, hop})
 		}
 	}
+	// Most closed forms divide by 1 − load, which magnifies the rounding of the load.
+	slack := 1.0
+	for _, load := range p.Load {
+		if load < 1 {
+			slack = min(slack, max(1-load, 1e-12))
+		}
+	}
+	p.rounding = 1e-14 / slack
 	return p
 }
 

@@ -27,12 +27,16 @@ type Output struct {
 }
 
 // Row adds one figure, unless it is NaN or infinite. An exact figure without
-// a range is taken as a closed form, good to rounding; other kinds carry none.
+// a range is taken as a closed form, and gets that of rounding; other kinds carry none.
 func (o *Output) Row(key results.Key, kind results.Kind, f results.Figure) {
 	if math.IsNaN(f.Value) || math.IsInf(f.Value, 0) {
 		return
 	}
-	o.Rows = append(o.Rows, results.Row{Key: key, Figure: ranged(kind, f), Method: o.Method, Kind: kind})
+	rounding := o.Problem.rounding
+	if key.Stat == results.Quantile && !key.Quantity.IsTime() {
+		rounding = 0 // a count of packets
+	}
+	o.Rows = append(o.Rows, results.Row{Key: key, Figure: ranged(kind, f, rounding), Method: o.Method, Kind: kind})
 }
 
 // Stat adds a figure that has no argument and no range, such as a mean in closed form.
@@ -53,9 +57,10 @@ func (o *Output) Law(series results.Series, kind results.Kind, law Law) {
 	for _, x := range o.Problem.Tail {
 		o.Row(results.Key{Series: series, Stat: results.CCDF, At: x}, kind, law.CCDF(x))
 	}
+	rounding := o.Problem.rounding
 	o.Tails = append(o.Tails, results.Tail{
 		Series: series, Method: o.Method, Kind: kind,
-		CCDF: func(x float64) results.Figure { return ranged(kind, law.CCDF(x)) },
+		CCDF: func(x float64) results.Figure { return ranged(kind, law.CCDF(x), rounding) },
 	})
 }
 
@@ -73,12 +78,15 @@ func List(names []string) string {
 	return strings.Join(names, ", ")
 }
 
-func ranged(kind results.Kind, f results.Figure) results.Figure {
+func ranged(kind results.Kind, f results.Figure, rounding float64) results.Figure {
 	switch {
 	case kind != results.Exact:
 		return results.Bare(f.Value)
 	case !f.HasRange():
-		return results.Figure{Value: f.Value, Low: f.Value, High: f.Value}
+		f.Low, f.High = f.Value*(1-rounding), f.Value*(1+rounding)
+		if f.Value <= 1 {
+			f.High = min(f.High, 1) // it may be a probability
+		}
 	}
 	return f
 }

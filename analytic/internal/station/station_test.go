@@ -169,3 +169,19 @@ func TestMM1K(t *testing.T) {
 	solved.Near(t, "far tail", law.CCDF(1000), math.Exp(-100), 1e-10)
 	solved.Near(t, "quantile", law.At(results.Quantile, 0.99), 10*math.Log(100), 1e-10)
 }
+
+// Simulation counts in ticks and finds 0.3, which 0.1 + 0.2 exceeds in floating point.
+func TestRangesHoldTheRoundingOfClosedForms(t *testing.T) {
+	holds := func(row results.Row, want float64) {
+		t.Helper()
+		if row.Low > want || row.High < want || row.High-row.Low > 1e-6*want {
+			t.Errorf("the %v is %v, want a narrow range that holds %v", row.Key, row.Figure, want)
+		}
+	}
+	light := solved.Line(solved.Poisson(1), scenarios.Constant{Value: 0.1}, 1)
+	light.Queues[0].Propagation = 0.2
+	holds(solved.Solve(t, light).From("md1", results.Exact, solved.Delay("f", "")).Row(results.Quantile, 0.5), 0.3)
+
+	heavy := solved.Line(solved.Poisson(0.9999999), scenarios.Exponential{Mean: 1}, 1)
+	holds(solved.Solve(t, heavy).From("mg1", results.Exact, solved.Delay("f", "")).Row(results.Mean, 0), 1e7)
+}

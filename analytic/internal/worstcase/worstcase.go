@@ -149,7 +149,7 @@ func (n *network) cross(q int, o offer, out *method.Output) {
 
 		jitter := delay - service.least
 		// A packet that takes no service leaves with the one before it, and a shuffle can then swap them.
-		swappable := service.most == 0 || service.least == 0 && n.Ties == scenarios.Random
+		swappable := service.least == 0 && n.Ties == scenarios.Random
 		if f.reordered = f.reordered || !inOrder || swappable; !f.reordered {
 			jitter = f.serve(o, service.most, queue.Propagation) - service.least
 		}
