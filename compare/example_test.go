@@ -13,7 +13,7 @@ import (
 
 // This is sojourn compare md1 --load 0.5 --length 1e5.
 func ExampleJob_Run() {
-	s, err := scenarios.LoadWith("md1", scenarios.Setting{Key: "load", Value: "0.5"})
+	s, err := scenarios.Load("md1", scenarios.Setting{Key: "load", Value: "0.5"})
 	if err != nil {
 		log.Fatal(err)
 	}

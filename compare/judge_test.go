@@ -19,7 +19,7 @@ import (
 // halfLoadedMM1 has an exponential delay of mean 2, which the tests state by hand.
 func halfLoadedMM1(t *testing.T, length int64) (*sim.Ensemble, results.Series) {
 	t.Helper()
-	s, err := scenarios.LoadWith("mm1", scenarios.Setting{Key: "load", Value: "0.5"})
+	s, err := scenarios.Load("mm1", scenarios.Setting{Key: "load", Value: "0.5"})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -41,11 +41,10 @@ func Source(name string) ([]byte, error) {
 
 // Load returns the valid scenario in a file or, if there is no such file, the
 // built-in one of that name. A fault in a file is a [*textfile.Error].
-func Load(nameOrPath string) (*Scenario, error) { return LoadWith(nameOrPath) }
-
-// LoadWith is [Load] followed by [Scenario.With], except that only the changed
-// scenario must be valid, so that a setting can mend an overloaded file.
-func LoadWith(nameOrPath string, settings ...Setting) (*Scenario, error) {
+//
+// Settings apply as in [Scenario.With], except that only the changed scenario
+// must be valid, so that a setting can mend an overloaded file.
+func Load(nameOrPath string, settings ...Setting) (*Scenario, error) {
 	if info, err := os.Stat(nameOrPath); err != nil || info.IsDir() {
 		if data, err := Source(nameOrPath); err == nil {
 			return parse(nameOrPath, string(data), settings)

@@ -14,7 +14,7 @@ import (
 
 func load(t testing.TB, name string, settings ...scenarios.Setting) *scenarios.Scenario {
 	t.Helper()
-	s, err := scenarios.LoadWith(name, settings...)
+	s, err := scenarios.Load(name, settings...)
 	if err != nil {
 		t.Fatal(err)
 	}

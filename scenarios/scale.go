@@ -213,7 +213,7 @@ func scaleCounts(counts []int, factor float64) []int {
 	for i, n := range counts {
 		sum += float64(n)
 		due := math.Round(sum * factor)
-		scaled[i], sent = int(min(due-sent, MaxBatch+1)), due
+		scaled[i], sent = int(min(due-sent, maxBatch+1)), due
 	}
 	return scaled
 }

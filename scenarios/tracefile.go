@@ -196,8 +196,8 @@ func countsIn(table *textfile.Table) ([]int, error) {
 	}
 	counts := make([]int, len(numbers))
 	for i, x := range numbers {
-		if x != math.Trunc(x) || x > MaxBatch {
-			return nil, textfile.Errorf(table.Name, table.Rows[i].Line, "a count must be a whole number of packets up to %d, not %s", MaxBatch, formatNumber(x))
+		if x != math.Trunc(x) || x > maxBatch {
+			return nil, textfile.Errorf(table.Name, table.Rows[i].Line, "a count must be a whole number of packets up to %d, not %s", maxBatch, formatNumber(x))
 		}
 		counts[i] = int(x)
 	}

@@ -16,7 +16,7 @@ import (
 const (
 	MaxQueues = 100_000
 	MaxFlows  = 1_000_000
-	MaxBatch  = 100_000 // packets of one flow in one slot
+	maxBatch  = 100_000 // packets of one flow in one slot
 
 	maxName   = 500 // bytes
 	maxBuffer = 1_000_000_000

@@ -8,7 +8,7 @@ import (
 )
 
 // Limits on the parameters of laws. They keep moments within floating point,
-// and tables of probabilities within MaxBatch.
+// and tables of probabilities within maxBatch.
 const (
 	tiny, huge       = 1e-30, 1e30
 	maxPoissonMean   = 10_000
@@ -79,14 +79,14 @@ func checkWeights(p []float64, key string, values []float64) *fault {
 func checkBatch(b Batch) *fault {
 	switch b := b.(type) {
 	case PMF:
-		if len(b.P) > MaxBatch+1 {
-			return faultf("p", "the table goes beyond the limit of %d packets in a slot", MaxBatch)
+		if len(b.P) > maxBatch+1 {
+			return faultf("p", "the table goes beyond the limit of %d packets in a slot", maxBatch)
 		}
 		return checkProbabilities("p", b.P)
 	case Bernoulli:
-		return cmp.Or(between("p", b.P, 0, 1), between("size", float64(b.Size), 0, MaxBatch))
+		return cmp.Or(between("p", b.P, 0, 1), between("size", float64(b.Size), 0, maxBatch))
 	case Binomial:
-		return cmp.Or(between("p", b.P, 0, 1), between("n", float64(b.N), 0, MaxBatch))
+		return cmp.Or(between("p", b.P, 0, 1), between("n", float64(b.N), 0, maxBatch))
 	case Poisson:
 		return between("mean", b.Mean, 0, maxPoissonMean)
 	case Geometric:
@@ -96,7 +96,7 @@ func checkBatch(b Batch) *fault {
 		case b.Max == 0 && b.Rate() > maxGeometricMean+1e-6:
 			return faultf("ratio", "the mean is %.6g, above the limit of %d; lower it or give a max", b.Rate(), maxGeometricMean)
 		}
-		return between("max", float64(b.Max), 0, MaxBatch)
+		return between("max", float64(b.Max), 0, maxBatch)
 	case Markov:
 		return b.check()
 	case OnOff:
@@ -186,8 +186,8 @@ func (t CountTrace) check() *fault {
 		return checkSize("counts", 0, 0)
 	}
 	for i, n := range t.Counts {
-		if n < 0 || n > MaxBatch {
-			return between("counts", float64(n), 0, MaxBatch).at("counts", i, "each of ")
+		if n < 0 || n > maxBatch {
+			return between("counts", float64(n), 0, maxBatch).at("counts", i, "each of ")
 		}
 	}
 	return nil

@@ -59,10 +59,10 @@ func (f *scenarioFlags) open(c *console, name string) (*scenarios.Scenario, erro
 		}
 		settings = append(settings, scenarios.Setting{Key: "load", Value: strconv.FormatFloat(f.load, 'g', -1, 64)})
 	}
-	s, err := scenarios.LoadWith(name, settings...)
+	s, err := scenarios.Load(name, settings...)
 	if err != nil && f.sweep != nil {
 		// The file's own value of the swept key need not be valid: it is never run.
-		if mended, again := scenarios.LoadWith(name, append(settings, scenarios.Setting{Key: f.sweep.Key, Value: f.sweep.Values[0]})...); again == nil {
+		if mended, again := scenarios.Load(name, append(settings, scenarios.Setting{Key: f.sweep.Key, Value: f.sweep.Values[0]})...); again == nil {
 			s, err = mended, nil
 		}
 	}

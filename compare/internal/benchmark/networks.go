@@ -18,7 +18,7 @@ func (b *bench) save(name string, s *scenarios.Scenario) string {
 }
 
 func (b *bench) load(name string, settings ...scenarios.Setting) *scenarios.Scenario {
-	s, err := scenarios.LoadWith(name, settings...)
+	s, err := scenarios.Load(name, settings...)
 	if b.fail(err); err != nil {
 		return &scenarios.Scenario{}
 	}

@@ -44,7 +44,7 @@ type calibration struct {
 }
 
 func (e experiment) calibrate(ctx context.Context, seeds int) (*calibration, error) {
-	s, err := scenarios.LoadWith(e.scenario, scenarios.Setting{Key: "load", Value: e.load})
+	s, err := scenarios.Load(e.scenario, scenarios.Setting{Key: "load", Value: e.load})
 	if err != nil {
 		return nil, err
 	}
