@@ -65,3 +65,11 @@ func TestReasonsForNoBound(t *testing.T) {
 		solved.Solve(t, s).Declines("worst-case", reason)
 	}
 }
+
+// Paying for the burst once needs the flow's packets to stay in order.
+func TestShuffledEmptyPacketsPayAtEveryQueue(t *testing.T) {
+	line := shaped(scenarios.Discrete{Values: []float64{0, 1}, P: []float64{0.5, 0.5}}, 0.5, 5, 1, 1)
+	solved.Near(t, "delay in order", most(solved.Solve(t, line), solved.Delay("f", "")), 6, 1e-12)
+	line.Ties = scenarios.Random
+	solved.Near(t, "delay if shuffled", most(solved.Solve(t, line), solved.Delay("f", "")), 5+7.5, 1e-12)
+}
