@@ -194,7 +194,7 @@ func continuousOnly(key string, given bool) *fault {
 }
 
 func (q *Queue) check(clock Clock) *fault {
-	if f := cmp.Or(checkChoice("discipline", q.Discipline, disciplineNames), between("buffer", float64(q.Buffer), 0, maxBuffer)); f != nil {
+	if f := cmp.Or(checkChoice("discipline", q.Discipline, disciplineNames), between("buffer", float64(cmp.Or(q.Buffer, 1)), 1, maxBuffer)); f != nil {
 		return f
 	}
 	if clock == Slotted {

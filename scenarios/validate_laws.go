@@ -84,7 +84,7 @@ func checkBatch(b Batch) *fault {
 		}
 		return checkProbabilities("p", b.P)
 	case Bernoulli:
-		return cmp.Or(between("p", b.P, 0, 1), between("size", float64(b.Size), 0, maxBatch))
+		return cmp.Or(between("p", b.P, 0, 1), between("size", float64(cmp.Or(b.Size, 1)), 1, maxBatch))
 	case Binomial:
 		return cmp.Or(between("p", b.P, 0, 1), between("n", float64(b.N), 0, maxBatch))
 	case Poisson:
@@ -96,7 +96,7 @@ func checkBatch(b Batch) *fault {
 		case b.Max == 0 && b.Rate() > maxGeometricMean+1e-6:
 			return faultf("ratio", "the mean is %.6g, above the limit of %d; lower it or give a max", b.Rate(), maxGeometricMean)
 		}
-		return between("max", float64(b.Max), 0, maxBatch)
+		return between("max", float64(cmp.Or(b.Max, 1)), 1, maxBatch)
 	case Markov:
 		return b.check()
 	case OnOff:
