@@ -30,15 +30,17 @@ var slottedMethods = append([]method.Method{
 // path, the slots between the departures of the first packets of two successive
 // batches. Past the first queue they are approximations.
 func DepartureGaps(ctx context.Context, s *scenarios.Scenario, flow string) ([]discrete.Dist, error) {
-	p, err := slottedProblem(s)
-	if err != nil {
+	if err := s.Validate(); err != nil {
 		return nil, err
+	}
+	if s.Clock != scenarios.Slotted {
+		return nil, errors.New("the scenario is not on the slotted clock")
 	}
 	index := slices.IndexFunc(s.Flows, func(f scenarios.Flow) bool { return f.Name == flow })
 	if index < 0 {
 		return nil, fmt.Errorf("there is no flow %q", flow)
 	}
-	gaps, err := slotted.DepartureGaps(ctx, p, index)
+	gaps, err := slotted.DepartureGaps(ctx, method.NewProblem(s, nil, nil, DefaultMaxStates), index)
 	if err != nil {
 		return nil, err
 	}
@@ -47,41 +49,4 @@ func DepartureGaps(ctx context.Context, s *scenarios.Scenario, flow string) ([]d
 		laws[hop] = discrete.New(0, masses)
 	}
 	return laws, nil
-}
-
-// ReducedTree returns the two-stage equivalent model of a queue at the head of
-// a slotted tree: that queue and those that feed it, with every flow entering at
-// the first of them on its path. The queue's occupancy has the same law in both.
-// The model shares its batch laws with s.
-func ReducedTree(s *scenarios.Scenario, queue string) (*scenarios.Scenario, error) {
-	p, err := slottedProblem(s)
-	if err != nil {
-		return nil, err
-	}
-	head := slices.IndexFunc(s.Queues, func(q scenarios.Queue) bool { return q.Name == queue })
-	if head < 0 {
-		return nil, fmt.Errorf("there is no queue %q", queue)
-	}
-	if err := slotted.InTree(p, head); err != nil {
-		return nil, err
-	}
-	reduced := &scenarios.Scenario{Name: s.Name + "-reduced", Ties: s.Ties}
-	kept := map[string]bool{}
-	for _, v := range p.Visits[head] {
-		flow := s.Flows[v.Flow]
-		flow.Path = slices.Clone(flow.Path[max(v.Hop-1, 0) : v.Hop+1])
-		reduced.Flows, kept[flow.Path[0]], kept[queue] = append(reduced.Flows, flow), true, true
-	}
-	reduced.Queues = slices.DeleteFunc(slices.Clone(s.Queues), func(q scenarios.Queue) bool { return !kept[q.Name] })
-	return reduced, reduced.Validate()
-}
-
-func slottedProblem(s *scenarios.Scenario) (*method.Problem, error) {
-	if err := s.Validate(); err != nil {
-		return nil, err
-	}
-	if s.Clock != scenarios.Slotted {
-		return nil, errors.New("the scenario is not on the slotted clock")
-	}
-	return method.NewProblem(s, nil, nil, DefaultMaxStates), nil
 }

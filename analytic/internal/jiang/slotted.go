@@ -59,7 +59,7 @@ func entryQueues(p *method.Problem) (queues []int, left links.Reasons) {
 
 func anyEntryQueue(p *method.Problem) error {
 	if queues, left := entryQueues(p); len(queues) == 0 {
-		return cmp.Or(left.Err(), errors.New("no queue is fed only from outside the network"))
+		return cmp.Or(left.Err(), errors.New("no queue has traffic that all comes from outside the network"))
 	}
 	return nil
 }

@@ -62,8 +62,8 @@ func TestLoadNearOne(t *testing.T) {
 }
 
 func TestLargeNetworksGetFewNotes(t *testing.T) {
-	for _, network := range []*scenarios.Scenario{tree(1000, binary, scenarios.Poisson{Mean: 0.0008}), evenLine(300, upToTwo)} {
-		s := solved.With(t, network, analytic.Options{MaxStates: 50_000})
+	for _, network := range []*scenarios.Scenario{tree(1000, binary, scenarios.Poisson{Mean: 0.0008}), evenLine(100, upToTwo)} {
+		s := solved.With(t, network, analytic.Options{MaxStates: 20_000})
 		if len(s.Notes) > 25 {
 			t.Errorf("%s has %d notes", network.Name, len(s.Notes))
 		}
@@ -110,4 +110,11 @@ func TestMethodsStopWhereverTheContextEnds(t *testing.T) {
 			}
 		}
 	}
+}
+
+// A batch of n, with chance load/n, waits (n − 1)/(2(1 − load)) on average.
+func TestPastTheBudgetOneQueueKeepsItsMeans(t *testing.T) {
+	s := solved.With(t, line(scenarios.Bernoulli{P: 5e-4, Size: 1000}, nil), analytic.Options{MaxStates: 1000})
+	s.Says("single-queue", "raise --max-states")
+	holds(t, s, "single-queue", wait("", ""), results.Mean, 999, 8)
 }

@@ -92,10 +92,12 @@ func (e entry) solve() error {
 	}
 	solved, err := station.Solve(e.budget, input, e.Queues[e.queue].Buffer)
 	if err != nil {
+		e.closedForms(input)
 		return err
 	}
 	occupancy, err := solved.Occupancy()
 	if err != nil {
+		e.closedForms(input)
 		return err
 	}
 	e.out.Law(of(results.Occupancy, e.atQueue(e.queue)), results.Exact, occupancy)
@@ -120,6 +122,20 @@ func (e entry) solve() error {
 		}
 		return err
 	})
+}
+
+// closedForms adds the moments that iid input has at any size, when the laws are out of reach.
+func (e entry) closedForms(input *traffic.Source) {
+	if input.Phases() > 1 || e.Queues[e.queue].Buffer > 0 {
+		return
+	}
+	at, moments := e.atQueue(e.queue), station.ClosedForm(input.Batch[0])
+	exactMean(e.out, of(results.Occupancy, at), moments.Mean)
+	e.out.Row(results.Key{Series: of(results.Occupancy, at), Stat: results.Variance}, results.Exact, moments.Variance)
+	little(e.out, at, moments.Mean, e.Load[e.queue], e.Load[e.queue])
+	if e.alone {
+		e.littleEndToEnd(e.out, moments.Mean)
+	}
 }
 
 func (e entry) allFlows(all station.Passage) {

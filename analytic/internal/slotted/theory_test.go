@@ -95,21 +95,6 @@ func TestDepartureGaps(t *testing.T) {
 	}
 }
 
-func TestReducedTreeHasTheSameOccupancy(t *testing.T) {
-	whole := tree(5, binary, scenarios.Poisson{Mean: 0.16})
-	reduced, err := analytic.ReducedTree(whole, "q0")
-	if err != nil {
-		t.Fatal(err)
-	}
-	if len(reduced.Queues) != 3 || len(reduced.Flows) != 5 || len(whole.Flows[4].Path) != 3 {
-		t.Fatalf("reduced to %+v from %+v", reduced, whole)
-	}
-	holds(t, solved.Solve(t, reduced), "tree", occupancy("", "q0"), results.Variance, 4.95851074, 8)
-	if _, err := analytic.ReducedTree(evenLine(2, upToTwo), "Q2"); err == nil {
-		t.Error("a line with cross traffic is reduced as a tree")
-	}
-}
-
 // A source that all but never switches gives the mixture of two steady states.
 func TestSlowSourceMixesTwoQueues(t *testing.T) {
 	network := line(scenarios.OnOff{MeanOn: 3e11, MeanOff: 1e11, Batch: scenarios.Poisson{Mean: 0.5}}, scenarios.Poisson{Mean: 0.3})

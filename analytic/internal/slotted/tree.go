@@ -33,9 +33,6 @@ func (n *network) trees() region {
 	})
 }
 
-// InTree returns nil if the tree methods apply to queue q.
-func InTree(p *method.Problem, q int) error { return newNetwork(p).trees().why[q] }
-
 func anyTree(p *method.Problem) error {
 	n := newNetwork(p)
 	return n.downstream(n.trees())
