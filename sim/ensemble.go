@@ -87,7 +87,9 @@ func (e *Ensemble) add(r *tally.Run) error {
 func (e *Ensemble) finish() {
 	for series, p := range e.pools {
 		t := e.traffic(series)
-		p.Independent = float64(e.opts.Runs) * float64(e.opts.Length) * min(t.packets, 1/max(e.scales.relaxation, 1))
+		length := float64(e.opts.Runs) * float64(e.opts.Length)
+		p.Packets = length * t.packets
+		p.Independent = min(p.Packets, length/max(e.scales.relaxation, 1))
 		p.Unit = 1
 		if series.Quantity.IsTime() {
 			p.Unit = t.service

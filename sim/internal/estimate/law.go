@@ -75,10 +75,19 @@ func (p *Pool) binOf(x float64) int {
 	return sort.Search(len(p.bins), func(i int) bool { return p.grid.Upper(i) >= x })
 }
 
+// snapped takes x for the least possible value if they differ by rounding
+// alone: a service of 0.05 and a propagation of 0.25 do not exceed 0.3.
+func (p *Pool) snapped(x float64) float64 {
+	if math.Abs(x-p.grid.Offset) <= 1e-14*p.grid.Offset {
+		return p.grid.Offset
+	}
+	return x
+}
+
 // Counted returns P(X > x) from the exact counts at x, the i-th point asked
 // for, if the engine kept them.
 func (p *Pool) Counted(i int, x float64, l Level) (results.Figure, bool) {
-	if i >= len(p.above) || x < p.grid.Offset {
+	if x = p.snapped(x); i >= len(p.above) || x < p.grid.Offset {
 		return results.Figure{}, false
 	}
 	return p.ofShare(p.above[i], p.straddling(x), l), true
@@ -90,7 +99,7 @@ func (p *Pool) CCDF(x float64, l Level) results.Figure {
 	if p.grid.Whole {
 		x = math.Floor(x)
 	}
-	if x < p.grid.Offset {
+	if x = p.snapped(x); x < p.grid.Offset {
 		return p.aboveBin(-1, l)
 	}
 	if x >= p.max {

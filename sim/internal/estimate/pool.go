@@ -12,6 +12,8 @@ type Pool struct {
 	// Independent is a cautious count of the independent observations in all
 	// runs, for use where the data show no variation to measure it by.
 	Independent float64
+	// Packets is the number expected in all runs, which no such count can exceed.
+	Packets float64
 	// Unit is the size of a typical step of the series: a service time or a packet.
 	Unit float64
 
@@ -126,7 +128,7 @@ func (p *Pool) Finish() {
 	if se := p.mean.stdErr(); se > 0 {
 		p.variance.Value += se * se
 		if p.runsWith(func(r run) bool { return r.squares > 0 }) == len(p.runs) {
-			p.trials = min(p.variance.Value/se/se, 100*p.Independent)
+			p.trials = min(p.variance.Value/se/se, 100*p.Independent, p.Packets)
 		}
 	}
 }
