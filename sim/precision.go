@@ -43,7 +43,11 @@ func (x *experiment) reachPrecision(ctx context.Context, asked Options) (*Ensemb
 					"use --max-length %.2g", percent(asked.Precision), limit, key, percent(worst), needed)))
 			return e, nil
 		}
-		length = min(roundUp(min(needed, 100*float64(length))), limit)
+		// A far aim is unsure, so it gets a trial first. That is kept short: one that fell just shy would double the work.
+		if far := 100 * float64(length); needed > far {
+			needed = min(needed/10, far)
+		}
+		length = min(roundUp(needed), limit)
 	}
 }
 

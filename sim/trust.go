@@ -112,7 +112,8 @@ func (e *Ensemble) doubtsOnRuns() (doubts []string) {
 			"so figures may be too low and intervals too narrow; use --length %.2g or more",
 			c.slowest, roundUp(c.relaxation), e.opts.Length, float64(e.TrustedLength()))
 	case e.opts.Length < e.TrustedLength():
-		say("the runs are too short to see enough of the rare long jobs that govern the moments; use --length %.2g or more",
+		say("the runs are too short to see enough of the rare packets that govern the moments, long ones or those at a quiet queue; "+
+			"use --length %.2g or more",
 			float64(e.TrustedLength()))
 	case e.opts.Runs > 1 && float64(e.opts.Length)*float64(e.opts.Runs) < ampleRelaxations*c.relaxation:
 		say("the runs are short against the relaxation time of queue %s, so the intervals of variances may cover "+

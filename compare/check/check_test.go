@@ -38,6 +38,24 @@ func ExampleRun() {
 	// Output: variance of the delay end to end fits the standard deviation given for the variance
 }
 
+// This is sojourn check mm1 mine.csv --quantity delay.
+func ExampleRead() {
+	s, err := scenarios.Load("mm1")
+	if err != nil {
+		log.Fatal(err)
+	}
+	claims, err := check.Read("mine.csv", strings.NewReader("x,ccdf\n10,0.3679\n"), results.Key{Series: results.Series{Quantity: results.Delay}})
+	if err != nil {
+		log.Fatal(err)
+	}
+	r, err := check.Run(context.Background(), compare.Job{Scenario: s}, claims, 0)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%q", check.Describe(r).Sections[0].Table.Rows[0])
+	// Output: ["ccdf 10 of the delay end to end" "0.3679" "0.36788" "+0.0056%" "agrees"]
+}
+
 func judged(t *testing.T, scenario, rows string, tolerance float64) (*results.Result, error) {
 	t.Helper()
 	s, err := scenarios.Load(scenario)

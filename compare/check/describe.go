@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sojourn/sojourn/compare/internal/spell"
 	"github.com/sojourn/sojourn/compare/render"
 	"github.com/sojourn/sojourn/results"
 )
@@ -74,20 +75,20 @@ func (p pair) cells() []string {
 		digits = 4
 	}
 	claimed := map[results.Kind]string{results.UpperBound: "≤ ", results.LowerBound: "≥ ", results.Approximation: "≈ "}[c.Kind] +
-		render.Number(c.Value, max(digits, 6))
+		spell.Number(c.Value, max(digits, 6))
 	truth := ""
 	switch {
 	case p.reference == nil:
 	case p.reference.Kind == results.Exact:
-		truth = render.Number(p.reference.Value, digits)
+		truth = spell.Number(p.reference.Value, digits)
 	default:
-		truth = render.Interval(p.reference.Figure)
+		truth = spell.Interval(p.reference.Figure)
 	}
 	said := strings.ReplaceAll(string(c.Verdict), "-", " ")
 	if c.Verdict == results.Disagrees {
 		said = "DISAGREES"
 	}
-	return []string{name, claimed, truth, render.Percent(c.RelativeError), said}
+	return []string{name, claimed, truth, spell.Percent(c.RelativeError), said}
 }
 
 // grounds says where the truth came from.

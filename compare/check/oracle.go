@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"github.com/sojourn/sojourn/compare"
+	"github.com/sojourn/sojourn/compare/internal/spell"
 	"github.com/sojourn/sojourn/compare/internal/verdict"
-	"github.com/sojourn/sojourn/compare/render"
 	"github.com/sojourn/sojourn/results"
 	"github.com/sojourn/sojourn/sim"
 )
@@ -93,7 +93,7 @@ func againstExact(c Claim, kind results.Kind, truth results.Row) finding {
 	case kind == results.UpperBound && claim.High >= truth.High, kind == results.LowerBound && claim.Low <= truth.Low:
 	case truth.High-truth.Low > max(2*c.Margin, sharp*math.Abs(truth.Value)) && (c.Stat != results.Quantile || math.IsInf(truth.High, 1)):
 		f.verdict = results.CannotTell
-		f.hint = fmt.Sprintf("the exact value is known only to lie from %s to %s", render.Number(truth.Low, 3), render.Number(truth.High, 3))
+		f.hint = fmt.Sprintf("the exact value is known only to lie from %s to %s", spell.Number(truth.Low, 3), spell.Number(truth.High, 3))
 	}
 	return f
 }

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sojourn/sojourn/compare/render"
+	"github.com/sojourn/sojourn/compare/internal/spell"
 	"github.com/sojourn/sojourn/results"
 	"github.com/sojourn/sojourn/scenarios"
 )
@@ -228,7 +228,7 @@ func (o *oracle) explainRest(wrong []*trial) {
 		switch {
 		case worst < 1e-3:
 			t.hint = fmt.Sprintf("only the last digits differ, as truncation or early stopping would make them; --tolerance %s allows for that",
-				render.Number(math.Pow10(int(math.Ceil(math.Log10(worst)))), 1))
+				spell.Number(math.Pow10(int(math.Ceil(math.Log10(worst)))), 1))
 		case t.Stat == results.PMF && !isWhole(o.point.Scenario, t.Quantity):
 			t.hint = "a pmf is P(X = x), not a density; on the continuous clock give the cdf or the ccdf"
 		}

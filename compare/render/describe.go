@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sojourn/sojourn/compare/internal/spell"
+	"github.com/sojourn/sojourn/compare/internal/units"
 	"github.com/sojourn/sojourn/results"
 	"github.com/sojourn/sojourn/scenarios"
 )
@@ -101,15 +103,15 @@ func describeRuns(r *results.Result) string {
 	if set.Runs == 0 {
 		return text
 	}
-	length, of := Number(float64(set.Length), 15), "slots"
+	length, of := spell.Number(float64(set.Length), 15), "slots"
 	if s.Clock == scenarios.Continuous {
 		of = "packets"
 	}
 	warmup := fmt.Sprintf(" after a warm-up of %d", set.Warmup)
 	if set.Sweep != nil && len(set.Sweep.Lengths) > 0 {
 		least, most := slices.Min(set.Sweep.Lengths), slices.Max(set.Sweep.Lengths)
-		if length, warmup = Number(float64(least), 15), " at each point"; most > least {
-			length += " to " + Number(float64(most), 15)
+		if length, warmup = spell.Number(float64(least), 15), " at each point"; most > least {
+			length += " to " + spell.Number(float64(most), 15)
 		}
 	}
 	return fmt.Sprintf("%s %s of %s %s%s, seed %d.", text, count(set.Runs, "run", "runs"), length, of, warmup, set.Seed)
@@ -156,13 +158,13 @@ func (x *index) disagreements() []string {
 		if total++; total > mostListed {
 			continue
 		}
-		text := fmt.Sprintf("%s: the %v is %s", row.Method, row.Key, unit{Size: 1}.figure(row))
+		text := fmt.Sprintf("%s: the %v is %s", row.Method, row.Key, spell.Row(row, units.Plain))
 		if row.Stat == results.Distance {
 			text = fmt.Sprintf("%s, on the law of the %v: %s", row.Method, row.Series, row.Hint)
 		}
 		for _, other := range x.at[placeOf(row)] {
 			if other.Key == row.Key && other.Method == results.Simulation {
-				text += ", but simulation gives " + Interval(other.Figure)
+				text += ", but simulation gives " + spell.Interval(other.Figure)
 			}
 		}
 		if row.Sweep != "" {

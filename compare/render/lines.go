@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sojourn/sojourn/compare/internal/spell"
 	"github.com/sojourn/sojourn/results"
 )
 
@@ -33,12 +34,12 @@ func (x *index) columns(v view) (columns []column, header []string) {
 	}
 	if v.quantity.IsTime() {
 		for _, p := range x.Settings.Quantiles {
-			add("p"+Number(100*p, 12), column{v.quantity, results.Quantile, p})
+			add("p"+spell.Number(100*p, 12), column{v.quantity, results.Quantile, p})
 		}
 	}
 	if v.quantity.IsTime() || v.quantity == results.Occupancy && !x.Scenario.Seconds {
 		for _, at := range x.Settings.Tail {
-			add("P(>"+Number(at/x.unit.Size, 9)+")", column{v.quantity, results.CCDF, at})
+			add("P(>"+spell.Number(at/x.unit.Size, 9)+")", column{v.quantity, results.CCDF, at})
 		}
 	}
 	add("max", column{v.quantity, results.Maximum, 0})
@@ -119,7 +120,7 @@ func (l *line) heed(r *results.Row) {
 	case r.Verdict == results.Disagrees:
 		l.verdicts[r.Verdict] = true
 	case r.Verdict == results.Approximate && (r.Stat == results.Mean || r.Stat == results.Variance) && !math.IsNaN(r.RelativeError):
-		l.errors = append(l.errors, Percent(r.RelativeError))
+		l.errors = append(l.errors, spell.Percent(r.RelativeError))
 	}
 }
 
@@ -139,9 +140,9 @@ func (x *index) cells(l *line, brief bool) []string {
 		if r == nil {
 			continue
 		}
-		cells[i] = x.unit.figure(r)
+		cells[i] = spell.Row(r, x.unit)
 		if brief && r.Kind == results.Estimate && r.Stat == results.Mean && r.Value > 0 {
-			cells[i] = Number(x.unit.scaled(r).Value, 4)
+			cells[i] = spell.Number(spell.Scaled(r, x.unit).Value, 4)
 		}
 		// A mark would only repeat a verdict that holds for the whole line.
 		if r.Verdict == results.Disagrees || r.Verdict == results.CannotTell && len(l.verdicts) > 1 {

@@ -1,6 +1,7 @@
 package render
 
 import (
+	"fmt"
 	"regexp"
 	"strings"
 
@@ -40,29 +41,51 @@ var latexEscaper = strings.NewReplacer(
 	"²", "$^2$", "₀", "$_0$", "₁", "$_1$", "₂", "$_2$", "–", "--", "…", `\dots{}`,
 )
 
-func (latexStyle) title(text string) string { return `\section*{` + latexEscaper.Replace(text) + "}" }
+// foreign matches the characters that pdflatex refuses without a package.
+var foreign = regexp.MustCompile(`([^\x{0}-\x{7f}\x{c0}-\x{17f}°§·‘’“”—]|[ÐÞðþĄąĘęĮįŲųĐđŊŋĦħĸĿŀŉŦŧſ])+`)
 
-func (latexStyle) heading(text string) string {
-	return `\subsection*{` + latexEscaper.Replace(text) + "}"
+// escapeLaTeX keeps foreign characters for XeLaTeX and LuaLaTeX, and gives pdflatex their codes.
+func escapeLaTeX(text string) string {
+	return foreign.ReplaceAllStringFunc(latexEscaper.Replace(text), func(letters string) string {
+		var codes strings.Builder
+		for _, r := range letters {
+			fmt.Fprintf(&codes, "{[}%U{]}", r)
+		}
+		return `\ifdefined\Umathchar{}` + letters + `\else` + codes.String() + `\fi{}`
+	})
 }
 
-func (latexStyle) paragraph(text string) string { return latexEscaper.Replace(text) }
+func (latexStyle) title(text string) string { return `\section*{` + escapeLaTeX(text) + "}" }
+
+func (latexStyle) heading(text string) string {
+	return `\subsection*{` + escapeLaTeX(text) + "}"
+}
+
+func (latexStyle) paragraph(text string) string { return escapeLaTeX(text) }
+
+const (
+	latexWidth = 64 // characters of a table that fit the text of an article
+	latexRows  = 40 // rows that fit its page, since a tabular cannot break
+)
 
 func (latexStyle) table(t *Table) (string, error) {
-	t = t.mapped(latexEscaper.Replace)
-	var out strings.Builder
-	out.WriteString(`\noindent\begin{tabular}{`)
-	for i := range t.Header {
-		if t.IsFigure(i) {
-			out.WriteByte('r')
-		} else {
-			out.WriteByte('l')
+	width, columns := 0, ""
+	for i, w := range t.widths() {
+		width += w + gap
+		columns += map[bool]string{true: "r", false: "l"}[t.IsFigure(i)]
+	}
+	t = t.mapped(escapeLaTeX)
+	var parts []string
+	for from := 0; from == 0 || from < len(t.Rows); from += latexRows {
+		part := `\noindent\begin{tabular}{` + columns + "}\n\\hline\n" + strings.Join(t.Header, " & ") + " \\\\\n\\hline\n"
+		for _, row := range t.Rows[from:min(from+latexRows, len(t.Rows))] {
+			part += strings.Join(row, " & ") + " \\\\\n"
 		}
+		parts = append(parts, part+"\\hline\n\\end{tabular}")
 	}
-	out.WriteString("}\n\\hline\n" + strings.Join(t.Header, " & ") + " \\\\\n\\hline\n")
-	for _, row := range t.Rows {
-		out.WriteString(strings.Join(row, " & ") + " \\\\\n")
+	text := strings.Join(parts, "\n\n")
+	if width > latexWidth {
+		text = `{\footnotesize\setlength{\tabcolsep}{3pt}` + "\n" + text + `\par}`
 	}
-	out.WriteString("\\hline\n\\end{tabular}")
-	return out.String(), nil
+	return text, nil
 }

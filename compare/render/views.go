@@ -30,7 +30,7 @@ func placeOf(r *results.Row) place { return place{r.Flow, r.Queue, r.Destination
 type index struct {
 	*results.Result
 	at   map[place][]*results.Row
-	unit unit
+	unit units.Unit
 
 	partial      bool                     // some flows or queues are left out
 	approximated bool                     // some line is an approximation
@@ -38,17 +38,11 @@ type index struct {
 }
 
 func newIndex(r *results.Result) *index {
-	x := &index{Result: r, at: map[place][]*results.Row{}, marked: map[results.Verdict]bool{}}
-	delays := []float64{0}
+	x := &index{Result: r, unit: units.OfTimes(r), at: map[place][]*results.Row{}, marked: map[results.Verdict]bool{}}
 	for i := range r.Rows {
 		row := &r.Rows[i]
 		x.at[placeOf(row)] = append(x.at[placeOf(row)], row)
-		if row.Quantity == results.Delay && row.Stat == results.Mean && row.Queue == "" {
-			delays = append(delays, row.Value)
-		}
 	}
-	slices.Sort(delays)
-	x.unit = unit(units.Of(r.Scenario, results.Delay, delays[len(delays)/2]))
 	return x
 }
 

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sojourn/sojourn/compare/internal/spell"
 	"github.com/sojourn/sojourn/compare/internal/units"
-	"github.com/sojourn/sojourn/compare/render"
 	"github.com/sojourn/sojourn/results"
 	"github.com/sojourn/sojourn/scenarios"
 )
@@ -92,7 +92,7 @@ func listingsOf(r *results.Result) []*listing {
 	loss := column{"loss", results.Loss, results.Mean, 0, anyKind}
 	delays := l.means("mean", results.Delay)
 	for _, p := range r.Settings.Quantiles[max(len(r.Settings.Quantiles)-mostQuantiles, 0):] {
-		delays = append(delays, column{"p" + render.Number(100*p, 12), results.Delay, results.Quantile, p, anyKind})
+		delays = append(delays, column{"p" + spell.Number(100*p, 12), results.Delay, results.Quantile, p, anyKind})
 	}
 	utilization := column{"utilization", results.Utilization, results.Mean, 0, anyKind}
 	return []*listing{
@@ -102,20 +102,14 @@ func listingsOf(r *results.Result) []*listing {
 }
 
 func newLister(r *results.Result) *lister {
-	l := &lister{Result: r, at: map[place][]*results.Row{}}
-	delays := []float64{0}
+	l := &lister{Result: r, time: units.OfTimes(r), at: map[place][]*results.Row{}}
 	for i := range r.Rows {
 		row := &r.Rows[i]
 		if row.Destination == "" && (row.Flow == "" || row.Queue == "") {
 			p := place{row.Flow, row.Queue, row.Sweep}
 			l.at[p] = append(l.at[p], row)
 		}
-		if row.Quantity == results.Delay && row.Stat == results.Mean && row.Queue == "" {
-			delays = append(delays, row.Value)
-		}
 	}
-	slices.Sort(delays)
-	l.time = units.Of(r.Scenario, results.Delay, delays[len(delays)/2]) // as in the tables
 	return l
 }
 
@@ -150,7 +144,7 @@ func (l *lister) list(of, note string, places []place, columns []column) *listin
 			for _, c := range columns {
 				line = append(line, l.cell(l.at[p], c))
 			}
-			list.Lines = append(list.Lines, append(line, verdictAt(l.at[p])))
+			list.Lines = append(list.Lines, append(line, spell.Verdict(l.at[p]...)))
 		}
 	}
 	list.dropEmptyColumns()
@@ -173,30 +167,10 @@ func (l *lister) cell(rows []*results.Row, c column) string {
 			continue
 		}
 		l.methods[best.Method] = true
-		shown := *best
-		if size := l.time.Size; c.quantity.IsTime() {
-			shown.Figure = results.Figure{Value: shown.Value / size, Low: shown.Low / size, High: shown.High / size}
-		}
 		if kind == results.Approximation {
-			return "≈ " + render.Cell(shown)
+			return "≈ " + spell.Row(best, l.time)
 		}
-		return render.Cell(shown)
-	}
-	return ""
-}
-
-// verdictAt returns the gravest verdict among the rows.
-func verdictAt(rows []*results.Row) string {
-	has := func(v results.Verdict) bool {
-		return slices.ContainsFunc(rows, func(row *results.Row) bool { return row.Verdict == v })
-	}
-	switch {
-	case has(results.Disagrees):
-		return "DISAGREES"
-	case has(results.Agrees):
-		return "agrees"
-	case has(results.CannotTell):
-		return "cannot tell"
+		return spell.Row(best, l.time)
 	}
 	return ""
 }

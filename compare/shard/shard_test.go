@@ -3,6 +3,9 @@ package shard
 import (
 	"bytes"
 	"context"
+	"crypto/sha256"
+	"encoding/json"
+	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
@@ -154,4 +157,24 @@ func TestFormat1Merges(t *testing.T) {
 			t.Errorf("the merge lacks %+v", want)
 		}
 	}
+}
+
+// FuzzMerge changes a shard and signs it anew, as only a fault in sojourn or on a disk could.
+func FuzzMerge(f *testing.F) {
+	job := smallJob("on-off")
+	job.Sim.Runs, job.Sim.Length = 2, 20
+	var parts struct {
+		Shard json.RawMessage
+		Runs  []json.RawMessage
+	}
+	must(0, json.Unmarshal(must(os.ReadFile(must(Run(f.Context(), job, Share{0, 1}, f.TempDir())))), &parts))
+	f.Add([]byte(parts.Shard), []byte(parts.Runs[0]))
+	path := filepath.Join(f.TempDir(), "shard.json")
+	f.Fuzz(func(t *testing.T, head, run []byte) {
+		sum := sha256.Sum256(slices.Concat(head, run, parts.Runs[1]))
+		must(0, os.WriteFile(path, fmt.Appendf(nil, `{"format":1,"shard":%s,"runs":[%s,%s],"sha256":"%x"}`, head, run, parts.Runs[1], sum), 0o600))
+		if r, err := Merge(t.Context(), path); err == nil && len(r.Rows) == 0 {
+			t.Error("the merge gave neither rows nor an error")
+		}
+	})
 }

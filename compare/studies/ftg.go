@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/sojourn/sojourn/compare"
+	"github.com/sojourn/sojourn/compare/internal/spell"
 	"github.com/sojourn/sojourn/compare/plots"
 	"github.com/sojourn/sojourn/compare/render"
 	"github.com/sojourn/sojourn/results"
@@ -64,7 +65,7 @@ func delayTable(ftg, ntg, fifo answer) *render.Table {
 	for _, load := range ftg.Settings.Sweep.Values {
 		exact := ftg.at(load).exact(key)
 		addRow(t, load, cell(ntg.at(load).simulated(key)), cell(fifo.at(load).simulated(key)), cell(ftg.at(load).simulated(key)),
-			fixed(exact.Value, 5), verdict(exact))
+			fixed(exact.Value, 5), spell.Verdict(&exact))
 	}
 	return t
 }
@@ -79,7 +80,7 @@ func destinationTable(a answer) *render.Table {
 	t := newTable(2, 1, "queue", "destination", "simulation", "exact", "verdict")
 	line := func(queue, destination string, series results.Series) {
 		exact := a.exact(mean(series))
-		addRow(t, queue, destination, cell(a.simulated(mean(series))), fixed(exact.Value, 5), verdict(exact))
+		addRow(t, queue, destination, cell(a.simulated(mean(series))), fixed(exact.Value, 5), spell.Verdict(&exact))
 	}
 	for i, q := range a.Scenario.Queues {
 		line(q.Name, "any", occupancy(q.Name))

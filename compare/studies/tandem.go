@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/sojourn/sojourn/compare/internal/spell"
 	"github.com/sojourn/sojourn/compare/plots"
 	"github.com/sojourn/sojourn/compare/render"
 	"github.com/sojourn/sojourn/results"
@@ -94,7 +95,7 @@ func (p printedTable) beside(a answer) *render.Table {
 			computed, algorithm = fixed(p.computed[i], 4), fixed(a.by(algorithm1, line.key).Value, 4)
 		}
 		exact := a.exact(line.key)
-		addRow(t, line.header, fixed(p.simulated[i], 4), computed, cell(a.simulated(line.key)), algorithm, fixed(exact.Value, 4), verdict(exact))
+		addRow(t, line.header, fixed(p.simulated[i], 4), computed, cell(a.simulated(line.key)), algorithm, fixed(exact.Value, 4), spell.Verdict(&exact))
 	}
 	return t
 }

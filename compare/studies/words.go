@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/sojourn/sojourn/compare/internal/spell"
+	"github.com/sojourn/sojourn/compare/internal/units"
 	"github.com/sojourn/sojourn/compare/render"
 	"github.com/sojourn/sojourn/results"
 	"github.com/sojourn/sojourn/scenarios"
@@ -48,7 +50,7 @@ func number(x float64, digits int) string {
 	if !known(x) {
 		return missing
 	}
-	return render.Number(x, digits)
+	return spell.Number(x, digits)
 }
 
 // fixed keeps the decimal points of a column in line.
@@ -71,7 +73,7 @@ func interval(f results.Figure) string {
 	if !known(f.Value) {
 		return missing
 	}
-	return render.Interval(f)
+	return spell.Interval(f)
 }
 
 func percent(fraction float64, digits int) string {
@@ -85,7 +87,7 @@ func signedPercent(fraction float64) string {
 	if !known(fraction) {
 		return missing
 	}
-	return render.Percent(fraction)
+	return spell.Percent(fraction)
 }
 
 // apart words a relative difference, as in "12% above".
@@ -101,24 +103,7 @@ func cell(r results.Row) string {
 	if r.Kind == results.Estimate || !known(r.Value) {
 		return interval(r.Figure)
 	}
-	return render.Cell(r)
-}
-
-// verdict sums up what simulation says of some rows. One contradiction outweighs
-// all else, and a row that simulation cannot reach takes nothing from the others.
-func verdict(rows ...results.Row) string {
-	find := func(v results.Verdict) int {
-		return slices.IndexFunc(rows, func(r results.Row) bool { return r.Verdict == v })
-	}
-	switch agreeing := find(results.Agrees); {
-	case find(results.Disagrees) >= 0:
-		return "DISAGREES"
-	case agreeing >= 0:
-		return either(rows[agreeing].Kind == results.Exact, "agrees", "holds")
-	case find(results.CannotTell) >= 0:
-		return "cannot tell"
-	}
-	return ""
+	return spell.Row(&r, units.Plain)
 }
 
 // describeRuns says how a result was simulated.
@@ -180,12 +165,12 @@ func newMethodTable(label string, columns ...[]column) methodTable {
 // line adds the rows that find gives, and leaves a blank where it has none.
 func (t methodTable) line(label string, find func(results.Key) results.Row) {
 	cells := []string{label}
-	var rows []results.Row
+	var rows []*results.Row
 	for _, c := range t.columns {
 		row := find(c.key)
-		rows, cells = append(rows, row), append(cells, either(known(row.Value), cell(row), ""))
+		rows, cells = append(rows, &row), append(cells, either(known(row.Value), cell(row), ""))
 	}
-	addRow(t.Table, append(cells, verdict(rows...))...)
+	addRow(t.Table, append(cells, spell.Verdict(rows...))...)
 }
 
 // from returns a finder of one method's rows, for [methodTable.line].

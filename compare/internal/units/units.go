@@ -2,6 +2,8 @@
 package units
 
 import (
+	"slices"
+
 	"github.com/sojourn/sojourn/results"
 	"github.com/sojourn/sojourn/scenarios"
 )
@@ -12,17 +14,32 @@ type Unit struct {
 	Size float64
 }
 
+// Plain leaves values as they are.
+var Plain = Unit{Size: 1}
+
+// OfTimes returns the one unit for all times of a result: that of its median flow's mean delay.
+func OfTimes(r *results.Result) Unit {
+	delays := []float64{0}
+	for i := range r.Rows {
+		if row := &r.Rows[i]; row.Quantity == results.Delay && row.Stat == results.Mean && row.Queue == "" {
+			delays = append(delays, row.Value)
+		}
+	}
+	slices.Sort(delays)
+	return Of(r.Scenario, results.Delay, delays[len(delays)/2])
+}
+
 // Of returns the largest unit in which a value of the quantity is at least one.
 func Of(s *scenarios.Scenario, q results.Quantity, value float64) Unit {
 	switch {
 	case q == results.Loss || q == results.Utilization:
-		return Unit{"", 1}
+		return Plain
 	case !q.IsTime():
 		return Unit{"packets", 1}
 	case s.Clock == scenarios.Slotted:
 		return Unit{"slots", 1}
 	case !s.Seconds:
-		return Unit{"", 1}
+		return Plain
 	}
 	for _, u := range []Unit{{"s", 1}, {"ms", 1e-3}, {"µs", 1e-6}} {
 		if value >= u.Size || value == 0 {

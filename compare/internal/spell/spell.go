@@ -1,0 +1,149 @@
+// Package spell writes figures and verdicts for people, the same way in every table.
+package spell
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/sojourn/sojourn/compare/internal/units"
+	"github.com/sojourn/sojourn/results"
+)
+
+// Number writes x to at most this many significant digits.
+func Number(x float64, digits int) string {
+	size := math.Abs(x)
+	if size != 0 && (size < 1e-3 || size >= 1e7) {
+		mantissa, exponent, _ := strings.Cut(strconv.FormatFloat(x, 'e', digits-1, 64), "e")
+		power, err := strconv.Atoi(exponent)
+		if err != nil {
+			return mantissa // an infinity
+		}
+		return fmt.Sprintf("%se%d", trimZeros(mantissa), power)
+	}
+	return trimZeros(strconv.FormatFloat(x, 'f', max(digits-1-magnitude(size), 0), 64))
+}
+
+func trimZeros(number string) string {
+	if !strings.Contains(number, ".") {
+		return number
+	}
+	return strings.TrimSuffix(strings.TrimRight(number, "0"), ".")
+}
+
+// magnitude is the power of ten of x's first digit.
+func magnitude(x float64) int {
+	if !(x > 0) || math.IsInf(x, 0) {
+		return 0
+	}
+	return int(math.Floor(math.Log10(x)))
+}
+
+// Interval writes an estimate with the longer arm of its interval, to the
+// digits that the interval supports. What was never seen gets its upper limit.
+func Interval(f results.Figure) string {
+	arm := max(f.High-f.Value, f.Value-f.Low)
+	switch {
+	case !f.HasRange() || arm <= 1e-9*math.Abs(f.Value):
+		return Number(f.Value, 5)
+	case math.IsInf(arm, 0):
+		return "≥ " + Number(f.Value, 3)
+	case f.Value == 0 && f.Low == 0:
+		return "< " + Number(f.High, 2)
+	case arm > math.Abs(f.Value)/2 && f.Low >= 0:
+		return Number(f.Low, 2) + " to " + Number(f.High, 2)
+	}
+	if size := math.Abs(f.Value); size < 1e-2 || size >= 1e6 {
+		return Number(f.Value, 3) + " ± " + Number(100*arm/size, 2) + "%"
+	}
+	decimals := max(-magnitude(arm/2), 0) // two digits of the arm if it starts with 1, else one
+	return fmt.Sprintf("%.*f ± %.*f", decimals, f.Value, decimals, arm)
+}
+
+// Percent writes a relative error with its sign.
+func Percent(fraction float64) string {
+	switch size := math.Abs(fraction); {
+	case math.IsNaN(fraction):
+		return ""
+	case size < 5e-5:
+		return "0%"
+	case fraction > 0:
+		return "+" + Number(100*size, 2) + "%"
+	}
+	return Number(100*fraction, 2) + "%"
+}
+
+// Scaled returns a row's figure, in u if it is a time.
+func Scaled(r *results.Row, u units.Unit) results.Figure {
+	by := 1.0
+	if r.Quantity.IsTime() {
+		switch r.Stat {
+		case results.Mean, results.Quantile, results.Maximum:
+			by = u.Size
+		case results.Variance, results.VarianceSum, results.Covariance:
+			by = u.Size * u.Size
+		}
+	}
+	return results.Figure{Value: r.Value / by, Low: r.Low / by, High: r.High / by}
+}
+
+// Row writes a row's value in the manner of its kind: an estimate with its
+// interval, an exact value to the digits that are certain, and a bound with its
+// sign, rounded so that it stays one.
+func Row(r *results.Row, u units.Unit) string {
+	f, digits := Scaled(r, u), 6
+	if r.Stat == results.Quantile || r.Stat == results.CCDF || r.Stat == results.Maximum || r.Kind != results.Exact {
+		digits = 4
+	}
+	switch {
+	case r.Kind == results.UpperBound:
+		return "≤ " + Number(outward(f.Value, digits, math.Ceil), digits)
+	case r.Kind == results.LowerBound:
+		return "≥ " + Number(outward(f.Value, digits, math.Floor), digits)
+	case r.Kind == results.Estimate && r.Stat == results.Maximum:
+		return Number(f.Value, digits)
+	case r.Kind == results.Estimate && (r.Stat != results.Quantile || f.High-f.Low > max(f.Value/5, 1)):
+		return Interval(f)
+	case r.Kind == results.Exact && f.High > f.Low && r.Stat != results.Quantile:
+		if f.Low <= 0 && f.High < 1e-20 && (r.Stat == results.Mean || r.Stat == results.Variance) && r.Quantity != results.Loss {
+			return "0"
+		}
+		// Only the digits that truncation leaves certain.
+		if certain := magnitude(math.Abs(f.Value) / (f.High - f.Low)); certain < 1 && f.Low >= 0 {
+			return "< " + Number(f.High, 2)
+		} else if certain < digits {
+			digits = max(certain+1, 1)
+		}
+	}
+	return Number(f.Value, digits)
+}
+
+// outward rounds a bound so that it stays one.
+func outward(x float64, digits int, round func(float64) float64) float64 {
+	step := math.Pow10(magnitude(math.Abs(x)) + 1 - digits)
+	if steps := x / step; step > 0 && math.Abs(steps-math.Round(steps)) > 1e-6 {
+		return round(steps) * step
+	}
+	return x
+}
+
+// Verdict sums up the verdicts of some rows. One contradiction outweighs all
+// else, and a row that cannot be told takes nothing from the others.
+func Verdict(rows ...*results.Row) string {
+	has := func(v results.Verdict) bool {
+		return slices.ContainsFunc(rows, func(r *results.Row) bool { return r.Verdict == v })
+	}
+	switch {
+	case has(results.Disagrees):
+		return "DISAGREES"
+	case slices.ContainsFunc(rows, func(r *results.Row) bool { return r.Verdict == results.Agrees && r.Kind == results.Exact }):
+		return "agrees"
+	case has(results.Agrees):
+		return "holds"
+	case has(results.CannotTell):
+		return "cannot tell"
+	}
+	return ""
+}
