@@ -105,7 +105,7 @@ func (f *methodFlags) addSolver(cmd *cobra.Command) {
 }
 
 func (f *methodFlags) addWorkers(cmd *cobra.Command) {
-	addFlag(cmd, &f.sim.Workers, count(1), "workers", "N", "runs to make at once; it changes no result (default: one per core)")
+	addFlag(cmd, &f.sim.Workers, count(1), "workers", "N", "runs to work on at once; it changes no result (default: one per core)")
 }
 
 func (f *methodFlags) addSimulation(cmd *cobra.Command) {

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"runtime"
 
 	"github.com/spf13/cobra"
 
@@ -135,6 +136,7 @@ func (f *jobFlags) check(cmd *cobra.Command) error {
 
 func mergeCommand(c *console) *cobra.Command {
 	var output outputFlags
+	var method methodFlags
 	cmd := &cobra.Command{
 		Use:   "merge FILE...",
 		Short: "Join shards into the result of the unsharded command",
@@ -147,6 +149,9 @@ command without --shard would have printed. A folder stands for the shards in it
 			if err := probe(output.report, output.dir, output.plots.dir); err != nil {
 				return err
 			}
+			if workers := method.sim.Workers; workers > 0 {
+				defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(workers))
+			}
 			c.progress("merge")
 			r, err := shard.Merge(cmd.Context(), args...)
 			if err != nil {
@@ -156,5 +161,6 @@ command without --shard would have printed. A folder stands for the shards in it
 		},
 	}
 	output.add(cmd, "also write the result to files in `DIR`")
+	method.addWorkers(cmd)
 	return cmd
 }

@@ -29,7 +29,7 @@ const (
 	exitInterrupted  = 130
 
 	// grace is how long after an interrupt the work has to stop by itself.
-	grace = 800 * time.Millisecond
+	grace = 700 * time.Millisecond
 )
 
 // errDisagreement ends a command whose output has already said so.
@@ -39,8 +39,9 @@ func main() {
 	signal.Ignore(syscall.SIGPIPE) // a closed pipe is then a failed write, which is reported
 	ctx, _ := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, func() {
-		time.Sleep(grace) // a read of standard input, for one, heeds no context
-		os.Exit(exitInterrupted)
+		time.Sleep(grace)                                             // a read of standard input, for one, heeds no context
+		time.AfterFunc(grace/10, func() { os.Exit(exitInterrupted) }) // even if the message blocks
+		_, _ = fmt.Fprintln(os.Stderr, "sojourn: interrupted")
 	})
 	os.Exit(run(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
 }

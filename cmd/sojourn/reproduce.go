@@ -105,6 +105,9 @@ func (f *reproduceFlags) run(c *console, cmd *cobra.Command, names []string) err
 	if err != nil {
 		return err
 	}
+	if f.method.timed && slices.ContainsFunc(chosen, func(s studies.Study) bool { return s.Name != "internet" }) {
+		return errors.New("--tail has a unit, but only the study internet has times in seconds; give plain numbers")
+	}
 	loads, err := f.loads(chosen)
 	if err = cmp.Or(err, probe("", f.dir, f.plots.dir)); err != nil {
 		return err
