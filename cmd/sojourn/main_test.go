@@ -20,6 +20,7 @@ func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"sojourn": ma
 
 // TestScripts runs testdata/*.txtar. There "exits N ARGS" runs sojourn and expects that status.
 func TestScripts(t *testing.T) {
+	t.Parallel()
 	testscript.Run(t, testscript.Params{
 		Dir: "testdata",
 		Setup: func(env *testscript.Env) error {
@@ -69,11 +70,12 @@ func output(t *testing.T, args ...string) string {
 }
 
 func TestEveryBuiltinAgreesAndFitsThePage(t *testing.T) {
+	t.Parallel()
 	if testing.Short() {
 		t.Skip("too slow with -short")
 	}
 	for _, name := range scenarios.Builtins() {
-		for line := range strings.Lines(output(t, "compare", name, "--length=2e4", "--tail=1,10,100")) {
+		for line := range strings.Lines(output(t, "compare", name, "--length=2e4", "--max-states=2e5", "--tail=1,10,100")) {
 			if utf8.RuneCountInString(line) > 101 || strings.Contains(line, "NaN") || strings.Contains(line, "Inf") {
 				t.Errorf("%s: %s", name, line)
 			}
@@ -92,7 +94,7 @@ func (d *fullDisk) Write(p []byte) (int, error) {
 }
 
 func TestFailedOutputIsNoSuccess(t *testing.T) {
-	commands := [][]string{{"list"}, {"show", "mm1"}, {"--help"}, {"completion", "bash"}, {"reproduce", "tandem", "--length=1e3"}}
+	commands := [][]string{{"list"}, {"show", "mm1"}, {"--help"}, {"completion", "bash"}, {"reproduce", "tandem", "--length=1e3", "--max-states=1"}}
 	for _, f := range []string{"table", "markdown", "latex", "csv", "json"} {
 		commands = append(commands, []string{"solve", "mm1", "--format", f})
 	}

@@ -50,6 +50,7 @@ func manual(t *testing.T) map[string]string {
 }
 
 func TestManualCommands(t *testing.T) {
+	t.Parallel()
 	if testing.Short() {
 		t.Skip("too slow with -short")
 	}

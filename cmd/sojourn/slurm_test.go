@@ -100,7 +100,10 @@ func startSlurm(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	t.Setenv("SLURM_CONF", in("slurm.conf"))
+	// t.Setenv would keep the other tests from running while this one waits. None of them calls Slurm.
+	if err := os.Setenv("SLURM_CONF", in("slurm.conf")); err != nil {
+		t.Fatal(err)
+	}
 	daemon(t, dir, "munged", "-F", "--force", "--key-file", in("munge.key"), "--socket", in("munge.socket"),
 		"--pid-file", in("munge.pid"), "--seed-file", in("munge.seed"))
 	await(t, "munged", func() bool { return len(filesLike(dir, "munge.pid")) > 0 })
@@ -110,6 +113,7 @@ func startSlurm(t *testing.T) {
 }
 
 func TestSlurmTaskIsKilledAndSubmittedAgain(t *testing.T) {
+	t.Parallel()
 	startSlurm(t)
 	dir := filepath.Join(t.TempDir(), "it's 100%a $(job)")
 	job := []string{"compare", "tandem-geom", "--engine=plain", "--length=3e5", "--runs=60", "--workers=1", "--set", "description=a 'b' $c"}

@@ -12,6 +12,7 @@ import (
 )
 
 func TestKleinrock(t *testing.T) {
+	t.Parallel()
 	skipIfShort(t)
 	o := reproduce(t, "kleinrock", Options{Sim: sim.Options{Length: 40_000, Tail: []float64{1, 10}}, MaxStates: 1, Charts: true})
 	const flow = "through"
@@ -88,6 +89,7 @@ func TestInternetScenario(t *testing.T) {
 }
 
 func TestInternet(t *testing.T) {
+	t.Parallel()
 	skipIfShort(t)
 	o := reproduce(t, "internet", Options{Sim: sim.Options{Runs: 2, Length: 1_000_000}, Charts: true})
 	a := answerOf(t, o, "internet")
@@ -100,6 +102,7 @@ func TestInternet(t *testing.T) {
 }
 
 func TestBounds(t *testing.T) {
+	t.Parallel()
 	skipIfShort(t)
 	o := reproduce(t, "bounds", Options{Sim: sim.Options{Length: 20_000, Tail: []float64{0.5, 2, 10, 50}}, MaxStates: 1, Charts: true})
 	for x, want := range map[float64]float64{0.5: 0.843168781451, 2: 0.616399533563, 10: 0.117596979570, 50: 2.96409992386e-5} {

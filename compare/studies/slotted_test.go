@@ -15,6 +15,7 @@ import (
 // The reference values in these tests come from a separate solver and simulator.
 
 func TestTandem(t *testing.T) {
+	t.Parallel()
 	skipIfShort(t)
 	o := reproduce(t, "tandem", Options{Sim: sim.Options{Length: 200_000}, Charts: true})
 	const simulated = ` [\d.]+ ± [\d.]+ `
@@ -41,6 +42,7 @@ func TestTandem(t *testing.T) {
 }
 
 func TestFTG(t *testing.T) {
+	t.Parallel()
 	skipIfShort(t)
 	o := reproduce(t, "ftg", Options{Sim: sim.Options{Length: 20_000}, MaxStates: 10_000, Charts: true})
 	key, ftg := mean(delay("")), answerOf(t, o, "ftg-tandem")
@@ -56,6 +58,7 @@ func TestFTG(t *testing.T) {
 }
 
 func TestTree(t *testing.T) {
+	t.Parallel()
 	o := reproduce(t, "tree", Options{Sim: sim.Options{Length: 20_000}, MaxStates: 200_000, Charts: true})
 	says(t, o, `tree, exact 2.16322 4.95851 `, `bound of Theorem 6 ≤ 2.4 `, `head alone, exact 2.4 5.81333 `, `Theorem 7 ≤ 12 .* holds`,
 		`all but the head [\d,]+ 0 [1-9][\d,]+ Theorem 1 holds all but two stages [\d,]+ 0 0 Theorem 2 holds tree-on-off`)

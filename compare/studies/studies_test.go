@@ -31,6 +31,7 @@ func TestFind(t *testing.T) {
 }
 
 func TestEveryStudyCopesWithMissingFigures(t *testing.T) {
+	t.Parallel()
 	for _, s := range All() {
 		t.Run(s.Name, func(t *testing.T) {
 			if text := written(t, reproduce(t, s.Name, tiny), render.Text); strings.Contains(text, "Agrees") {
@@ -76,6 +77,7 @@ func TestOptionsReachEveryNetwork(t *testing.T) {
 }
 
 func TestWorkersAndEnginesChangeNothing(t *testing.T) {
+	t.Parallel()
 	one := reproduce(t, "bounds", Options{Sim: sim.Options{Length: 200, Workers: 1}, MaxStates: 1})
 	other := reproduce(t, "bounds", Options{Sim: sim.Options{Length: 200, Workers: 3, Engine: sim.Plain}, MaxStates: 1})
 	if a, b := written(t, one, render.Text), written(t, other, render.Text); a != b {
