@@ -91,6 +91,10 @@ func TestShortRunsRefuteNothing(t *testing.T) {
 	if got := lastJudged(t, e, &analytic.Solution{Rows: []results.Row{wrong}}); got.Verdict != results.CannotTell || !strings.Contains(got.Hint, "--length") {
 		t.Errorf("got %s (%s)", got.Verdict, got.Hint)
 	}
+	wrong.Stat, wrong.At, wrong.Value = results.MGF, 0.1, 0.5 // no generating function of a delay is below 1
+	if got := lastJudged(t, e, &analytic.Solution{Rows: []results.Row{wrong}}); got.Verdict != results.CannotTell {
+		t.Errorf("short runs bear out a wrong generating function: %s", got.Verdict)
+	}
 }
 
 func TestParseSweep(t *testing.T) {

@@ -177,7 +177,8 @@ func (e *Ensemble) ofLaw(p *estimate.Pool, key results.Key, level estimate.Level
 	case results.Quantile:
 		return p.Quantile(key.At, level), key.At > 0 && key.At < 1
 	case results.MGF:
-		return p.MGF(key.At, level), key.At > 0
+		f := p.MGF(key.At, level)
+		return f, key.At > 0 && f.Value < math.Inf(1) // which a NaN from overflow is not
 	case results.Maximum:
 		return results.Figure{Value: p.Max(), Low: p.Max(), High: math.Inf(1)}, true
 	}

@@ -110,6 +110,7 @@ func TestVerdictsAndSlips(t *testing.T) {
 		{"kleinrock-tandem", "delay,,,mean,,6.667", 0, disagrees, ""},
 		{"kleinrock-tandem", "delay,,,mean,,4.25", 0, disagrees, "the wait given for the delay"},
 		{"kleinrock-tandem", "delay,,,mean,,6.25", 1e-3, open, "--length"},
+		{"kleinrock-tandem", "delay,,,mgf,1e5,3", 0, open, "no estimate"},
 		{"kleinrock-tandem", "delay,,,ccdf,60,1e-6", 0, open, "--length"},
 	} {
 		r, err := judged(t, c.scenario, c.rows, c.tolerance)

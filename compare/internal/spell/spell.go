@@ -69,6 +69,8 @@ func Percent(fraction float64) string {
 		return ""
 	case size < 5e-5:
 		return "0%"
+	case size >= 1e4:
+		return "far off"
 	case fraction > 0:
 		return "+" + Number(100*size, 2) + "%"
 	}

@@ -103,7 +103,7 @@ func (s *Scale) Weigh(key results.Key, claim results.Figure, kind results.Kind) 
 		return results.Agrees, ""
 	case open && (kind == results.UpperBound || claim.Value > estimate.Value*(1+1e-9)):
 		return results.CannotTell, "no run length can confirm this figure"
-	case open:
+	case open && !math.IsInf(plausible.Low, 0):
 		return results.Agrees, ""
 	case !estimate.HasRange():
 		return results.CannotTell, "these runs give no interval; that takes two or more runs of random traffic"
