@@ -12,7 +12,7 @@ import (
 
 // This is sojourn solve mm1 --load 0.5 --format markdown, cut down to its last table.
 func ExampleDescribe() {
-	s, err := scenarios.LoadWith("mm1", scenarios.Setting{Key: "load", Value: "0.5"})
+	s, err := scenarios.Load("mm1", scenarios.Setting{Key: "load", Value: "0.5"})
 	if err != nil {
 		log.Fatal(err)
 	}
