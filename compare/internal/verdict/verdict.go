@@ -142,7 +142,8 @@ func (s *Scale) shortfall(key results.Key, claimed float64, estimate results.Fig
 		whole, _ := s.Ensemble.Estimate(key)
 		size = max(size, whole.Value/2)
 	}
-	return math.Pow(half/size/resolution, 2)
+	tooWide := half / size / resolution
+	return tooWide * tooWide
 }
 
 func (s *Scale) whyUntrusted() string {
