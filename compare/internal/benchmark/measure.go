@@ -16,6 +16,7 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/sojourn/sojourn/compare/internal/spell"
 	"github.com/sojourn/sojourn/compare/render"
 )
 
@@ -102,7 +103,7 @@ func (b *bench) measureBaselines() {
 }
 
 func (b *bench) speedRow(name string, speed float64) []string {
-	return []string{name, render.Number(speed/1e6, 3), render.Number(speed/b.c, 2)}
+	return []string{name, spell.Number(speed/1e6, 3), spell.Number(speed/b.c, 2)}
 }
 
 func (b *bench) baselines() *render.Table {

@@ -5,6 +5,7 @@ package main
 import (
 	"fmt"
 
+	"github.com/sojourn/sojourn/compare/internal/spell"
 	"github.com/sojourn/sojourn/compare/render"
 	"github.com/sojourn/sojourn/compare/studies"
 	"github.com/sojourn/sojourn/scenarios"
@@ -22,7 +23,7 @@ func (b *bench) targets() *render.Table {
 		if limit != unlimited {
 			room = fmt.Sprint(limit)
 		}
-		t.Rows = append(t.Rows, []string{work, render.Number(value, 3) + " " + in, fmt.Sprint(side, " ", target), fmt.Sprintf("%.0f", megabytes), room, outcome})
+		t.Rows = append(t.Rows, []string{work, spell.Number(value, 3) + " " + in, fmt.Sprint(side, " ", target), fmt.Sprintf("%.0f", megabytes), room, outcome})
 	}
 	simulate := func(work, name string, runs int, hops, baseline float64, in string, target, limit float64) {
 		if baseline > 0 {
@@ -77,9 +78,9 @@ func (b *bench) growth() *render.Table {
 	add := func(work, size string, speed float64, c cost) {
 		rate := ""
 		if speed > 0 {
-			rate = render.Number(speed/1e6, 3)
+			rate = spell.Number(speed/1e6, 3)
 		}
-		t.Rows = append(t.Rows, []string{work, size, render.Number(c.cpu, 2), rate, fmt.Sprintf("%.0f", c.megabytes)})
+		t.Rows = append(t.Rows, []string{work, size, spell.Number(c.cpu, 2), rate, fmt.Sprintf("%.0f", c.megabytes)})
 	}
 	atLoad := func(name, load string) string {
 		return b.save(name, b.load(name, scenarios.Setting{Key: "load", Value: load}))
@@ -87,7 +88,7 @@ func (b *bench) growth() *render.Table {
 	for _, name := range []string{"tandem-geom", "kleinrock-tandem"} {
 		for _, hops := range []float64{1e7, 1e8, 1e9} {
 			speed, c := b.speed(name, 25, hops)
-			add("simulate "+name, render.Number(hops, 1)+" packet-hops", speed, c)
+			add("simulate "+name, spell.Number(hops, 1)+" packet-hops", speed, c)
 		}
 		for _, load := range []string{"0.2", "0.5", "0.99"} {
 			speed, c := b.speed(atLoad(name, load), 25, 1e8)
