@@ -20,10 +20,12 @@ func TestTailAtTheLeastDelay(t *testing.T) {
 	}
 }
 
-// Equal batches that never meet give a very steady mean, which says nothing of their meeting.
+// Equal batches that seldom meet give a very steady mean, which says little of the tail.
 func TestUnseenTailKeepsTheRuleOfThree(t *testing.T) {
-	e := simulate(t, oneQueue(t, "batch: {dist: bernoulli, p: 2e-4, size: 7}"), sim.Options{Length: 1e5})
-	if f, _ := e.Estimate(wait(results.CCDF, 30)); f.High < 3/float64(e.Totals().Arrived) {
-		t.Errorf("%d packets give %+v", e.Totals().Arrived, f)
+	for seed := range uint64(5) {
+		e := simulate(t, oneQueue(t, "batch: {dist: bernoulli, p: 2e-4, size: 7}"), sim.Options{Length: 1e5, Seed: seed})
+		if f, _ := e.Estimate(wait(results.CCDF, 30)); f.High < 3/float64(e.Totals().Arrived) {
+			t.Errorf("%d packets give %+v", e.Totals().Arrived, f)
+		}
 	}
 }
