@@ -116,7 +116,7 @@ func TestSlurmTaskIsKilledAndSubmittedAgain(t *testing.T) {
 	t.Parallel()
 	startSlurm(t)
 	dir := filepath.Join(t.TempDir(), "it's 100%a $(job)")
-	job := []string{"compare", "tandem-geom", "--engine=plain", "--length=3e5", "--runs=60", "--workers=1", "--set", "description=a 'b' $c"}
+	job := []string{"compare", "tandem-geom", "--engine=plain", "--length=7e5", "--runs=60", "--workers=1", "--set", "description=a 'b' $c"}
 	submit := func() string {
 		t.Helper()
 		return said(slices.Concat([]string{"sojourn"}, job, []string{"--slurm=3", "--sbatch=--time=5", "--out", dir})...)
